@@ -1,0 +1,14 @@
+/** How far one stage of a run has come. `total` is absent where it cannot be known, as when reading a pipe. */
+export interface Progress {
+  stage: 'read' | 'search' | 'label' | 'write';
+  done: number;
+  total?: number;
+  /** Distance tiles computed so far, in the `search` stage. */
+  tiles?: number;
+}
+
+/** How a caller follows and stops long work. */
+export interface Monitor {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
