@@ -9,6 +9,8 @@ export interface ByteSource {
   name: string;
   /** The length in bytes, where it is known. */
   size?: number;
+  /** Refuse the source once it has decompressed to more bytes than this. */
+  maxDecompressedBytes?: number;
   /** Called once. The reader keeps the chunks, so the source must not reuse them. */
   chunks(): AsyncIterable<Uint8Array>;
 }

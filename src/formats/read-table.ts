@@ -1,0 +1,153 @@
+import type { RecordBatch } from 'apache-arrow';
+import { HamtileError } from '../errors.js';
+import type { BatchSource, ByteSource, InputSummary, Source, Summary } from '../operations/operation.js';
+import type { Monitor } from '../progress.js';
+import { ByteStream } from './byte-stream.js';
+import { decompress } from './compression/decompress.js';
+import { INPUT_FORMATS, type InputFormat } from './detect.js';
+import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
+import type { OpenSource, Table, TableBatch, TableOptions } from './table.js';
+import { decodeText } from './text/encoding.js';
+
+const HEAD_BYTES = 64 * 1024;
+
+export interface SourceTable extends Table {
+  name: string;
+  /** This source's entry in `summary.inputs`. */
+  findings: InputSummary;
+  /** Releases the source. Ending or leaving `batches` does so too. */
+  close(): Promise<void>;
+}
+
+/** One monitor for each source, which together report the bytes read from all of them. */
+export function shareProgress(sources: Source[], monitor: Monitor): Monitor[] {
+  const sizes = sources.map((source) => ('chunks' in source ? source.size : 0));
+  const total = sizes.reduce((sum, size) => (sum === undefined || size === undefined ? undefined : sum + size), 0);
+  let done = 0;
+  return sources.map(() => {
+    let own = 0;
+    return {
+      signal: monitor.signal,
+      onProgress: (progress) => {
+        done += progress.done - own;
+        own = progress.done;
+        monitor.onProgress?.({ stage: 'read', done, total });
+      },
+    };
+  });
+}
+
+/** Detects a source's compression, encoding and format, adds them to `summary.inputs` and starts to read it. */
+export async function readTable(
+  source: Source,
+  options: TableOptions,
+  summary: Summary,
+  monitor: Monitor,
+): Promise<SourceTable> {
+  const findings: InputSummary = { name: source.name, format: 'arrow' };
+  summary.inputs.push(findings);
+  if (!('chunks' in source)) {
+    const batches = wrapBatches(source, monitor);
+    return { name: source.name, findings, schema: source.schema, batches, close: async () => {} };
+  }
+  const open = openSource(source, options, findings, summary.warnings, monitor);
+  const stored = open.bytes;
+  const close = async (): Promise<void> => {
+    await open.bytes.close();
+    await stored.close();
+  };
+  try {
+    await decompress(open);
+    const format = await detectFormat(open);
+    findings.format = format.name;
+    const table = await (await format.load())(open);
+    return { ...table, name: source.name, findings, batches: closing(table.batches, close, monitor), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function openSource(
+  source: ByteSource,
+  options: TableOptions,
+  findings: InputSummary,
+  warnings: string[],
+  monitor: Monitor,
+): OpenSource {
+  const { name } = source;
+  let stored = 0;
+  let unpacked = 0;
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of source.chunks()) {
+      monitor.signal?.throwIfAborted();
+      stored += chunk.length;
+      monitor.onProgress?.({ stage: 'read', done: stored, total: source.size });
+      yield chunk;
+    }
+  }
+  return {
+    name,
+    options,
+    findings,
+    bytes: new ByteStream(counted()),
+    warn(message) {
+      if (!warnings.includes(`${name}: ${message}`)) warnings.push(`${name}: ${message}`);
+    },
+    countUnpacked(bytes) {
+      monitor.signal?.throwIfAborted();
+      unpacked += bytes;
+      const limit = Math.min(source.maxDecompressedBytes ?? Infinity, EXPANSION_ALLOWANCE + MAX_EXPANSION * stored);
+      if (unpacked <= limit) return;
+      throw new HamtileError(
+        'limit',
+        `${name}: decompresses to more than the limit of ${describeBytes(limit)}. Split it, or unpack it first.`,
+      );
+    },
+  };
+}
+
+async function detectFormat(source: OpenSource): Promise<InputFormat> {
+  const given = INPUT_FORMATS.find(({ name }) => name === source.options.inputFormat);
+  const match = async (binary: boolean): Promise<InputFormat | undefined> => {
+    if (given) return Boolean(given.binary) === binary ? given : undefined;
+    const head = (await source.bytes.peek(HEAD_BYTES)).subarray(0, HEAD_BYTES);
+    return INPUT_FORMATS.find((format) => Boolean(format.binary) === binary && format.matches(head));
+  };
+  const binary = await match(true);
+  if (binary) return binary;
+  await decodeText(source);
+  const text = await match(false);
+  if (text) return text;
+  throw new HamtileError('input', `${source.name}: not a format that hamtile reads. Save it as TSV, CSV or FASTQ.`);
+}
+
+async function* closing(
+  batches: AsyncIterable<TableBatch>,
+  close: () => Promise<void>,
+  monitor: Monitor,
+): AsyncGenerator<TableBatch> {
+  try {
+    for await (const batch of batches) {
+      monitor.signal?.throwIfAborted();
+      yield batch;
+    }
+  } finally {
+    await close();
+  }
+}
+
+async function* wrapBatches(source: BatchSource, monitor: Monitor): AsyncGenerator<TableBatch> {
+  let rows = 0;
+  for await (const batch of source.batches as AsyncIterable<RecordBatch>) {
+    monitor.signal?.throwIfAborted();
+    const first = rows + 1;
+    rows += batch.numRows;
+    if (batch.numRows === 0) continue;
+    yield {
+      size: batch.numRows,
+      column: (index) => batch.data.children[index],
+      place: (row) => `${source.name} row ${first + row}`,
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import { type Data, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
+import type { InputSummary } from '../operations/operation.js';
+import type { ByteStream } from './byte-stream.js';
+
+/** What a user can say about a file where detection would have to guess. */
+export interface TableOptions {
+  inputFormat?: string;
+  delimiter?: string;
+  header?: 'auto' | 'yes' | 'no';
+  skipLines?: number;
+  encoding?: string;
+  sheet?: string;
+}
+
+/** A source with its compression and byte-order mark taken off, ready for the reader of its format. */
+export interface OpenSource {
+  name: string;
+  bytes: ByteStream;
+  options: TableOptions;
+  /** This source's entry in the summary. Readers add what they detect. */
+  findings: InputSummary;
+  /** Adds a warning about this source to the summary, once however often it is called. */
+  warn(message: string): void;
+  /** Counts bytes that a reader unpacks itself against the limit on decompressed size, and throws past it. */
+  countUnpacked(bytes: number): void;
+}
+
+/** Some rows of a table. A reader may put off building a column until it is asked for. */
+export interface TableBatch {
+  size: number;
+  /** The column at this position in the table's schema. */
+  column(index: number): Data;
+  /** Where a row came from, for error messages: `counts.csv line 12`. */
+  place(row: number): string;
+}
+
+export interface Table {
+  schema: Schema;
+  /** Read once. No batch is empty. */
+  batches: AsyncIterable<TableBatch>;
+  /** The columns' meaning, where the format fixes it. A count of null says that no column holds counts. */
+  roles?: { sequence: string; count: string | null };
+  /** True where the file gave its columns no names, so that they are called `column1`, `column2` and so on. */
+  unnamed?: boolean;
+}
+
+export type TableReader = (source: OpenSource) => Promise<Table>;
+
+export function toRecordBatch(schema: Schema, batch: TableBatch): RecordBatch {
+  const children = schema.fields.map((_, index) => batch.column(index));
+  return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length: batch.size, children }));
+}
