@@ -1,3 +1,4 @@
+import { READ_FORMATS } from './reads/formats.js';
 import type { TableReader } from './table.js';
 
 export interface InputFormat {
@@ -11,4 +12,4 @@ export interface InputFormat {
 }
 
 /** The first format that matches is taken. */
-export const INPUT_FORMATS: InputFormat[] = [];
+export const INPUT_FORMATS: InputFormat[] = [...READ_FORMATS];

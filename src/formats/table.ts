@@ -10,6 +10,9 @@ export interface TableOptions {
   skipLines?: number;
   encoding?: string;
   sheet?: string;
+  qualityEncoding?: 'phred33' | 'phred64' | 'solexa';
+  /** SAM tags that get a column even if the first records lack them. */
+  tags?: string[];
 }
 
 /** A source with its compression and byte-order mark taken off, ready for the reader of its format. */

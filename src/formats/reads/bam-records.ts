@@ -1,0 +1,165 @@
+import { HamtileError } from '../../errors.js';
+import { asBuffer } from '../byte-stream.js';
+import { type Alignments, type NumberField, type TextField, tagKey } from './alignment-table.js';
+import { tagEnd, writeTag, writeTagValue } from './bam-tags.js';
+import { once } from './read-batch.js';
+import { emptySpans, type Spans } from './spans.js';
+import { TextBuilder } from './text-builder.js';
+
+// A record is these fixed fields, then the name with a closing zero, the CIGAR at 4 bytes an operation, the bases at
+// two a byte, a quality byte for each base, and the tags.
+const REFERENCE = 0;
+const POSITION = 4;
+const NAME_BYTES = 8;
+const MAPQ = 9;
+const OPERATIONS = 12;
+const FLAGS = 14;
+const BASES = 16;
+const MATE_REFERENCE = 20;
+const MATE_POSITION = 24;
+const TEMPLATE_LENGTH = 28;
+export const FIXED_BYTES = 32;
+
+const BASE_LETTERS = Buffer.from('=ACMGRSVTWYHKDBN');
+const OPERATION_LETTERS = Buffer.from('MIDNSHP=XB??????');
+const SOFT_CLIP = 4;
+const NO_QUALITY = 255;
+const LONG_CIGAR = tagKey('CG');
+
+/** Decodes the fields of BAM records as they are asked for. `records` leaves out the length before each. */
+export function bamAlignments(records: Spans, references: Spans, place: (row: number) => string): Alignments {
+  const { starts, ends } = records;
+  const bytes = asBuffer(records.bytes);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const size = starts.length;
+  const damaged = (row: number): HamtileError =>
+    new HamtileError('input', `${place(row)}: the record is damaged. Copy the file again.`);
+  const int32 = (row: number, field: number): number => view.getInt32(starts[row] + field, true);
+  const uint16 = (row: number, field: number): number => view.getUint16(starts[row] + field, true);
+  const cigarStart = (row: number): number => starts[row] + FIXED_BYTES + bytes[starts[row] + NAME_BYTES];
+  const basesStart = (row: number): number => cigarStart(row) + 4 * uint16(row, OPERATIONS);
+  const qualityStart = (row: number): number => basesStart(row) + Math.ceil(int32(row, BASES) / 2);
+  const tagsStart = (row: number): number => qualityStart(row) + int32(row, BASES);
+  const keyAt = (at: number): number => view.getUint16(at, true);
+  const nextTag = (row: number, at: number): number => {
+    const end = tagEnd(bytes, at, ends[row]);
+    if (end < 0) throw damaged(row);
+    return end;
+  };
+  const findTag = (row: number, key: number): number => {
+    for (let at = tagsStart(row); at < ends[row]; ) {
+      const end = nextTag(row, at);
+      if (keyAt(at) === key) return at;
+      at = end;
+    }
+    return -1;
+  };
+  /** A CIGAR of over 65,535 operations is kept in the tag CG, and the record's own clips the whole read. */
+  const longCigar = (row: number): number => {
+    if (uint16(row, OPERATIONS) !== 2) return -1;
+    if (view.getUint32(cigarStart(row), true) !== int32(row, BASES) * 16 + SOFT_CLIP) return -1;
+    const at = findTag(row, LONG_CIGAR);
+    return at >= 0 && bytes.toString('latin1', at + 2, at + 4) === 'BI' ? at : -1;
+  };
+  const eachTag = (row: number, visit: (start: number, end: number) => void): void => {
+    const cigar = longCigar(row);
+    for (let at = tagsStart(row); at < ends[row]; ) {
+      const end = nextTag(row, at);
+      if (at !== cigar) visit(at, end);
+      at = end;
+    }
+  };
+
+  const names = emptySpans(bytes, size);
+  for (let row = 0; row < size; row++) {
+    const isWhole = bytes[starts[row] + NAME_BYTES] > 0 && int32(row, BASES) >= 0 && tagsStart(row) <= ends[row];
+    const lastReference = Math.max(int32(row, REFERENCE), int32(row, MATE_REFERENCE));
+    if (!isWhole || lastReference >= references.starts.length) throw damaged(row);
+    names.starts[row] = starts[row] + FIXED_BYTES;
+    const isStar = bytes[starts[row] + NAME_BYTES] === 2 && bytes[names.starts[row]] === 42;
+    names.ends[row] = isStar ? names.starts[row] : cigarStart(row) - 1;
+  }
+
+  const referenceNames = (field: number): Spans =>
+    TextBuilder.rows(size, (row, text) => {
+      const index = int32(row, field);
+      if (index < 0) return;
+      if (field === MATE_REFERENCE && index === int32(row, REFERENCE)) text.ascii('=');
+      else text.copy(references.bytes, references.starts[index], references.ends[index]);
+    });
+  /** A byte for each base, of which `write` fills as many as it returns. */
+  const perBase = (write: (row: number, bases: number, into: Uint8Array, to: number) => number): Spans => {
+    let length = 0;
+    for (let row = 0; row < size; row++) length += int32(row, BASES);
+    const spans = emptySpans(Buffer.allocUnsafeSlow(length), size);
+    for (let row = 0, to = 0; row < size; row++) {
+      spans.starts[row] = to;
+      to += write(row, int32(row, BASES), spans.bytes, to);
+      spans.ends[row] = to;
+    }
+    return spans;
+  };
+  const texts: Record<TextField, () => Spans> = {
+    name: () => names,
+    reference: () => referenceNames(REFERENCE),
+    mate_reference: () => referenceNames(MATE_REFERENCE),
+    cigar: () =>
+      TextBuilder.rows(size, (row, text) => {
+        const tag = longCigar(row);
+        const end = tag < 0 ? basesStart(row) : nextTag(row, tag);
+        for (let at = tag < 0 ? cigarStart(row) : tag + 8; at < end; at += 4) {
+          text.integer(view.getUint32(at, true) >>> 4);
+          text.byte(OPERATION_LETTERS[bytes[at] & 15]);
+        }
+      }),
+    sequence: once(() =>
+      perBase((row, bases, into, to) => {
+        const from = basesStart(row);
+        for (let base = 0; base < bases; base++) {
+          into[to + base] = BASE_LETTERS[(bytes[from + (base >> 1)] >> (base & 1 ? 0 : 4)) & 15];
+        }
+        return bases;
+      }),
+    ),
+    quality: once(() =>
+      perBase((row, bases, into, to) => {
+        const from = qualityStart(row);
+        if (bytes[from] === NO_QUALITY) return 0;
+        for (let base = 0; base < bases; base++) into[to + base] = 33 + Math.min(93, bytes[from + base]);
+        return bases;
+      }),
+    ),
+  };
+  const numbers: Record<NumberField, (row: number) => number> = {
+    flag: (row) => uint16(row, FLAGS),
+    position: (row) => int32(row, POSITION) + 1,
+    mapq: (row) => bytes[starts[row] + MAPQ],
+    mate_position: (row) => int32(row, MATE_POSITION) + 1,
+    template_length: (row) => int32(row, TEMPLATE_LENGTH),
+  };
+  return {
+    size,
+    place,
+    text: (field) => texts[field](),
+    numbers: (field) => new Int32Array(size).map((_, row) => numbers[field](row)),
+    tagNames(row) {
+      const found: string[] = [];
+      eachTag(row, (start) => found.push(bytes.toString('latin1', start, start + 2)));
+      return found;
+    },
+    tag(name) {
+      const key = tagKey(name);
+      return TextBuilder.rows(size, (row, text) => {
+        const at = findTag(row, key);
+        if (at >= 0) writeTagValue(bytes, at, nextTag(row, at), text);
+      });
+    },
+    otherTags: (known) =>
+      TextBuilder.rows(size, (row, text) => {
+        let written = 0;
+        eachTag(row, (start, end) => {
+          if (!known.has(keyAt(start))) writeTag(bytes, start, end, written++ === 0, text);
+        });
+      }),
+  };
+}

@@ -1,0 +1,96 @@
+import { type Data, makeData, Utf8 } from 'apache-arrow';
+import type { TextColumn } from '../../sequences/rows.js';
+
+/** Text that is left where it was read: row i is `bytes[starts[i] .. ends[i])`. Cutting a row moves no bytes. */
+export interface Spans {
+  bytes: Uint8Array;
+  starts: Int32Array;
+  ends: Int32Array;
+}
+
+/** Below this length a loop copies faster than a call to `set`. */
+const SHORT_COPY = 48;
+
+/** Collects spans while their number is still unknown. */
+export class SpanList {
+  size = 0;
+  #starts: Int32Array = new Int32Array(4096);
+  #ends: Int32Array = new Int32Array(4096);
+
+  add(start: number, end: number): void {
+    if (this.size === this.#starts.length) {
+      this.#starts = doubled(this.#starts);
+      this.#ends = doubled(this.#ends);
+    }
+    this.#starts[this.size] = start;
+    this.#ends[this.size++] = end;
+  }
+
+  /** The spans so far. The list is empty afterwards. */
+  take(bytes: Uint8Array): Spans {
+    const { size } = this;
+    this.size = 0;
+    return { bytes, starts: this.#starts.slice(0, size), ends: this.#ends.slice(0, size) };
+  }
+}
+
+export function doubled(values: Int32Array): Int32Array {
+  const grown = new Int32Array(values.length * 2);
+  grown.set(values);
+  return grown;
+}
+
+export function emptySpans(bytes: Uint8Array, size: number): Spans {
+  return { bytes, starts: new Int32Array(size), ends: new Int32Array(size) };
+}
+
+export function spansOf({ bytes, offsets }: TextColumn): Spans {
+  return { bytes, starts: offsets.subarray(0, -1), ends: offsets.subarray(1) };
+}
+
+export function spanText({ bytes, starts, ends }: Spans, row: number): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('utf8', starts[row], ends[row]);
+}
+
+/** The listed rows, in that order. */
+export function pickSpans({ bytes, starts, ends }: Spans, rows: Int32Array): Spans {
+  const picked = emptySpans(bytes, rows.length);
+  for (let index = 0; index < rows.length; index++) {
+    picked.starts[index] = starts[rows[index]];
+    picked.ends[index] = ends[rows[index]];
+  }
+  return picked;
+}
+
+/** Copies each row of `parts`, one after another, into the buffers of an Arrow column. */
+export function joinSpans(parts: Spans[], size = parts[0].starts.length): TextColumn {
+  const offsets = new Int32Array(size + 1);
+  for (const { starts, ends } of parts)
+    for (let row = 0; row < size; row++) offsets[row + 1] += ends[row] - starts[row];
+  for (let row = 0; row < size; row++) offsets[row + 1] += offsets[row];
+  const joined = Buffer.allocUnsafeSlow(offsets[size]);
+  const cursors = offsets.slice(0, size);
+  for (const { bytes, starts, ends } of parts) {
+    const plain = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let row = 0; row < size; row++) {
+      const start = starts[row];
+      const end = ends[row];
+      let to = cursors[row];
+      cursors[row] = to + end - start;
+      if (end - start > SHORT_COPY) joined.set(plain.subarray(start, end), to);
+      else for (let from = start; from < end; from++) joined[to++] = plain[from];
+    }
+  }
+  return { bytes: joined, offsets };
+}
+
+/** The same text in every row. */
+export function constantSpans(text: string, size: number): Spans {
+  const spans = emptySpans(Buffer.from(text), size);
+  spans.ends.fill(spans.bytes.length);
+  return spans;
+}
+
+export function utf8Data({ bytes, offsets }: TextColumn): Data<Utf8> {
+  return makeData({ type: new Utf8(), length: offsets.length - 1, nullCount: 0, valueOffsets: offsets, data: bytes });
+}
