@@ -1,0 +1,1 @@
+export { type ErrorKind, HamtileError } from './errors.js';
