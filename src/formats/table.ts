@@ -1,4 +1,4 @@
-import { type Data, makeData, RecordBatch, type Schema, Struct } from 'apache-arrow';
+import { type Data, Field, makeData, RecordBatch, Schema, Struct, Utf8 } from 'apache-arrow';
 import type { InputSummary } from '../operations/operation.js';
 import type { ByteStream } from './byte-stream.js';
 
@@ -42,7 +42,7 @@ export interface Table {
   /** Read once. No batch is empty. */
   batches: AsyncIterable<TableBatch>;
   /** The columns' meaning, where the format fixes it. A count of null says that no column holds counts. */
-  roles?: { sequence: string; count: string | null };
+  roles?: { sequence?: string; count: string | null };
   /** True where the file gave its columns no names, so that they are called `column1`, `column2` and so on. */
   unnamed?: boolean;
 }
@@ -52,4 +52,8 @@ export type TableReader = (source: OpenSource) => Promise<Table>;
 export function toRecordBatch(schema: Schema, batch: TableBatch): RecordBatch {
   const children = schema.fields.map((_, index) => batch.column(index));
   return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length: batch.size, children }));
+}
+
+export function textSchema(names: string[]): Schema {
+  return new Schema(names.map((name) => new Field(name, new Utf8(), true)));
 }

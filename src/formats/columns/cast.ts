@@ -1,0 +1,114 @@
+import { type Data, DataType } from 'apache-arrow';
+import type { TextColumn } from '../../sequences/rows.js';
+import { plainToText, plainValues } from './plain-value.js';
+import { copyBytes, gatherText, textFromStrings, viewOf } from './text-column.js';
+
+const dictionaryTexts = new WeakMap<object, TextColumn>();
+
+/** Whether a type's values are text or bytes, directly or through a dictionary. */
+export function holdsText(type: DataType): boolean {
+  if (DataType.isDictionary(type)) return holdsText(type.dictionary);
+  return hasOffsets(type) || hasViews(type) || DataType.isFixedSizeBinary(type);
+}
+
+function hasOffsets(type: DataType): boolean {
+  return DataType.isUtf8(type) || DataType.isLargeUtf8(type) || DataType.isBinary(type) || DataType.isLargeBinary(type);
+}
+
+function hasViews(type: DataType): boolean {
+  return DataType.isUtf8View(type) || DataType.isBinaryView(type);
+}
+
+/** A column of any Arrow type as text, with an empty row for each null. Utf8 is not copied. */
+export function toText(data: Data): TextColumn {
+  if (data.length === 0) return textFromStrings([]);
+  if (hasOffsets(data.type)) return fromOffsets(data);
+  if (hasViews(data.type)) return fromViews(data);
+  if (DataType.isDictionary(data.type)) return fromDictionary(data);
+  const value = plainValues(data);
+  return textFromStrings(Array.from({ length: data.length }, (_, row) => plainToText(value(row))));
+}
+
+function fromOffsets(data: Data): TextColumn {
+  const given: Int32Array | BigInt64Array = data.valueOffsets.subarray(0, data.length + 1);
+  const offsets = given instanceof Int32Array ? given : rebased(given);
+  const bytes: Uint8Array = given instanceof Int32Array ? data.values : data.values.subarray(Number(given[0]));
+  if (data.nullCount === 0) return { bytes, offsets };
+  // Arrow lets a null row keep bytes of its own.
+  const spans = new Int32Array(2 * data.length);
+  for (let row = 0; row < data.length; row++) {
+    if (!data.getValid(row)) continue;
+    spans[2 * row] = offsets[row];
+    spans[2 * row + 1] = offsets[row + 1];
+  }
+  return gatherText(bytes, spans);
+}
+
+function rebased(wide: BigInt64Array): Int32Array {
+  const words = new Int32Array(wide.buffer, wide.byteOffset, 2 * wide.length);
+  const offsets = new Int32Array(wide.length);
+  for (let row = 0; row < offsets.length; row++) offsets[row] = words[2 * row] - words[0];
+  return offsets;
+}
+
+/** A view is 16 bytes: a length, then the text itself if it has up to 12 bytes, else a prefix, a buffer and an offset. */
+function fromViews(data: Data): TextColumn {
+  const views = viewOf(data.values);
+  const buffers = data.variadicBuffers.map(viewOf);
+  const offsets = new Int32Array(data.length + 1);
+  for (let row = 0; row < data.length; row++) {
+    offsets[row + 1] = offsets[row] + (data.getValid(row) ? views.getInt32(16 * row, true) : 0);
+  }
+  const bytes = Buffer.allocUnsafe(offsets[data.length]);
+  const to = viewOf(bytes);
+  for (let row = 0, at = 0; row < data.length; row++, at += 16) {
+    const length = offsets[row + 1] - offsets[row];
+    if (length <= 12) copyBytes(views, at + 4, length, to, offsets[row]);
+    else copyBytes(buffers[views.getInt32(at + 8, true)], views.getInt32(at + 12, true), length, to, offsets[row]);
+  }
+  return { bytes, offsets };
+}
+
+function fromDictionary(data: Data): TextColumn {
+  const key = data.dictionary ?? data;
+  const entries = dictionaryTexts.get(key) ?? concatenateText((data.dictionary?.data ?? []).map(toText));
+  dictionaryTexts.set(key, entries);
+  const spans = new Int32Array(2 * data.length);
+  for (let row = 0; row < data.length; row++) {
+    if (!data.getValid(row)) continue;
+    const index = Number(data.values[row]);
+    spans[2 * row] = entries.offsets[index];
+    spans[2 * row + 1] = entries.offsets[index + 1];
+  }
+  return gatherText(entries.bytes, spans);
+}
+
+export function concatenateText(columns: TextColumn[]): TextColumn {
+  if (columns.length === 1) return columns[0];
+  const offsets = new Int32Array(columns.reduce((rows, column) => rows + column.offsets.length - 1, 1));
+  let row = 0;
+  const pieces = columns.map(({ bytes, offsets: own }) => {
+    for (let index = 1; index < own.length; index++, row++) offsets[row + 1] = offsets[row] + own[index] - own[index - 1];
+    return bytes.subarray(own[0], own[own.length - 1]);
+  });
+  return { bytes: Buffer.concat(pieces), offsets };
+}
+
+/** An integer column as unsigned 32-bit values, or undefined where one does not fit. Nulls hold any value. */
+export function toUint32(data: Data): Uint32Array | undefined {
+  const { type, length, values } = data;
+  if (!DataType.isInt(type)) return undefined;
+  if (type.bitWidth < 64) {
+    const narrow = values.subarray(0, length);
+    if (type.isSigned) for (let row = 0; row < length; row++) if (narrow[row] < 0) return undefined;
+    return narrow instanceof Uint32Array ? narrow : new Uint32Array(narrow);
+  }
+  const words = new Uint32Array(values.buffer, values.byteOffset, 2 * length);
+  const low = new Uint32Array(length);
+  let high = 0;
+  for (let row = 0; row < length; row++) {
+    low[row] = words[2 * row];
+    high |= words[2 * row + 1];
+  }
+  return high === 0 ? low : undefined;
+}

@@ -1,0 +1,123 @@
+import { HamtileError } from '../../errors.js';
+import { MAX_COLUMNS } from '../limits.js';
+import { type OpenSource, type Table, type TableBatch, textSchema } from '../table.js';
+import { LineReader } from '../text/lines.js';
+import { cellColumn, lineOfCell, selectRows } from './cell-columns.js';
+import { DELIMITERS, findDelimiter, parseDelimiter, SAMPLE_ROWS, sampleRows } from './find-delimiter.js';
+import { findLayout, type Layout } from './find-header.js';
+import { formulaPattern } from './formula-guard.js';
+import { splitCells } from './split-cells.js';
+
+/** Text that has been taken from a `LineReader` and is still to be split. */
+interface Start {
+  block: Buffer | null;
+  line: number;
+}
+
+/** Reads plain lists, `uniq -c` output, and tables with any delimiter. Every column is text, as it was written. */
+export async function readDelimited(source: OpenSource): Promise<Table> {
+  const lines = new LineReader(source);
+  const start = await skipLines(lines, source.options.skipLines ?? 0);
+  if (!start.block) return { schema: textSchema([]), batches: (async function* () {})() };
+
+  const declared = /^"?sep=([\t,;|])"?[\t,;|]*\r?\n/.exec(start.block.toString('latin1', 0, 256));
+  if (declared) Object.assign(start, { block: start.block.subarray(declared[0].length), line: start.line + 1 });
+  const given = source.options.delimiter === undefined ? declared?.[1] : parseDelimiter(source.options.delimiter);
+  const isUniq = given === undefined && source.options.header !== 'yes' && isUniqOutput(start.block);
+  const delimiter = given ?? (isUniq ? ' ' : findDelimiter(start.block));
+
+  const header = isUniq ? 'no' : source.options.header;
+  const sample = sampleRows(start.block, delimiter, SAMPLE_ROWS, start.line);
+  let layout = findLayout(sample, header);
+  // Empty last cells may be trailing separators or a column that is seldom filled. More rows tell which.
+  if (sample.some(({ cells }) => cells.length > layout.names.length)) {
+    const width = Math.max(...sample.slice(-SAMPLE_ROWS).map(({ cells }) => cells.length));
+    const longer = sampleRows(start.block, delimiter, SAMPLE_ROWS + Math.floor(20_000 / width), start.line);
+    const wider = findLayout(longer, header);
+    if (wider.rowsBefore === layout.rowsBefore && wider.names.length > layout.names.length) layout = wider;
+  }
+  if (isUniq) layout.names[0] = 'count';
+
+  describe(source, layout, delimiter, isUniq);
+  return {
+    schema: textSchema(layout.names),
+    batches: splitBlocks(source, lines, start, delimiter, layout),
+    unnamed: layout.headerLine === undefined,
+    roles: isUniq ? { count: 'count' } : undefined,
+  };
+}
+
+/** Moves past `count` lines and past blank ones. A block of nothing but comments is joined to the next. */
+async function skipLines(lines: LineReader, count: number): Promise<Start> {
+  let line = 1;
+  for (let block = await lines.next(); block; ) {
+    let at = 0;
+    for (; at < block.length && (line <= count || block[at] === 10); line++) at = block.indexOf(10, at) + 1;
+    let content = at;
+    while (block[content] === 35) content = block.indexOf(10, content) + 1;
+    const hasSample = block.indexOf(10, content) < block.length - 1 && block.length - content > 2 ** 16;
+    if (hasSample || lines.ended) return { block: at < block.length ? block.subarray(at) : null, line };
+    block = await lines.next(block.length - at);
+  }
+  return { block: null, line };
+}
+
+/** `uniq -c` right-aligns a count in seven characters, or four on BSD, and follows it with one space. */
+function isUniqOutput(block: Buffer): boolean {
+  const lines = block.toString('latin1', 0, block.lastIndexOf(10, 2048) + 1).split(/\r?\n/, SAMPLE_ROWS);
+  const counts = lines.filter((line) => line !== '').map((line) => /^ *\d+(?= \S| ?$)/.exec(line)?.[0] ?? '');
+  const isAligned = (width: number): boolean =>
+    counts.every((count) => count.length === width || (count.length > width && count[0] !== ' '));
+  return counts.some((count) => count[0] === ' ') && (isAligned(7) || isAligned(4));
+}
+
+function describe({ findings }: OpenSource, layout: Layout, delimiter: string, isUniq: boolean): void {
+  const isList = layout.names.length <= 1;
+  findings.format = isUniq ? 'uniq' : isList ? 'list' : ({ '\t': 'tsv', ',': 'csv', ';': 'csv' }[delimiter] ?? 'text');
+  if (!isList && !isUniq) {
+    findings.delimiter = Object.keys(DELIMITERS).find((name) => DELIMITERS[name] === delimiter) ?? delimiter;
+  }
+  findings.header = layout.headerLine !== undefined;
+  if (layout.rowNames) findings.rowNames = true;
+  const skipped = layout.rowsBefore - Number(findings.header);
+  if (skipped > 0) findings.skippedLines = skipped;
+}
+
+async function* splitBlocks(
+  source: OpenSource,
+  lines: LineReader,
+  start: Start,
+  delimiter: string,
+  layout: Layout,
+): AsyncGenerator<TableBatch> {
+  const formulas = layout.names.map((name) => formulaPattern(delimiter, name));
+  let { block: next, line: nextLine } = start;
+  let rowsToSkip = layout.rowsBefore;
+  let cellsPerByte = 1 / 12;
+  while (next) {
+    const [block, line] = [next, nextLine];
+    const cells = splitCells(block, delimiter.charCodeAt(0), 2 ** 30, Math.ceil(block.length * cellsPerByte));
+    const placeOfCell = (cell: number): string => `${source.name} line ${line + lineOfCell(block, cells, cell)}`;
+    nextLine += cells.lines;
+    if (cells.stop === 'too many columns') {
+      const limit = MAX_COLUMNS.toLocaleString('en');
+      const message = `${source.name} line ${nextLine}: more than the limit of ${limit} columns. Check --delimiter.`;
+      throw new HamtileError('limit', message);
+    }
+    if (cells.stop && lines.ended) {
+      throw new HamtileError('input', `${source.name} line ${nextLine}: a quote is never closed. Close or remove it.`);
+    }
+    const { rows, comments } = selectRows(block, cells, rowsToSkip, layout, placeOfCell);
+    if (comments > 0) source.findings.skippedLines = Number(source.findings.skippedLines ?? 0) + comments;
+    rowsToSkip = Math.max(0, rowsToSkip - cells.rows);
+    cellsPerByte = (1.1 * cells.firstCells[cells.rows]) / Math.max(1, cells.bytes);
+    if (rows.length > 0) {
+      yield {
+        size: rows.length,
+        column: (index) => cellColumn(block, cells, rows, index, formulas[index]),
+        place: (row) => placeOfCell(cells.firstCells[rows[row]]),
+      };
+    }
+    next = await lines.next(block.length - cells.bytes);
+  }
+}

@@ -1,0 +1,178 @@
+import { viewOf } from '../columns/text-column.js';
+import { MAX_COLUMNS } from '../limits.js';
+
+const TAB = 9;
+const LINE_FEED = 10;
+const CARRIAGE_RETURN = 13;
+/** As a delimiter, it stands for any run of spaces and tabs. */
+const SPACE = 32;
+const QUOTE = 34;
+
+/** Where the cells of some lines lie, without their padding and quotes. Blank lines give no row. */
+export interface Cells {
+  rows: number;
+  /** Row i has the cells `firstCells[i] .. firstCells[i + 1]`. */
+  firstCells: Int32Array;
+  /** Cell i is `block[spans[2i] .. spans[2i + 1])`. */
+  spans: Int32Array;
+  /** The cells in which `""` stands for one quote. */
+  escaped: Set<number>;
+  /** The bytes and lines that were split. They end before the block does if `stop` is set. */
+  bytes: number;
+  lines: number;
+  stop?: 'open quote' | 'too many columns';
+}
+
+/** Splits up to `maxRows` rows of a block that ends with a line feed. `expectedCells` only sizes the first arrays. */
+export function splitCells(block: Buffer, delimiter: number, maxRows: number, expectedCells: number): Cells {
+  const cells: Cells = {
+    rows: 0,
+    firstCells: new Int32Array(Math.min(maxRows, expectedCells) + 2),
+    spans: new Int32Array(2 * expectedCells + 16),
+    escaped: new Set(),
+    bytes: 0,
+    lines: 0,
+  };
+  const view = viewOf(block);
+  while (cells.bytes < block.length && cells.rows < maxRows && !cells.stop) {
+    splitPlainRows(block, view, delimiter, maxRows, cells);
+    if (cells.bytes < block.length && cells.rows < maxRows) splitAnyRow(block, delimiter, cells);
+  }
+  return cells;
+}
+
+/** The hot loop. It stops before a row that has quotes, padding or no first cell, or that its arrays have no room for. */
+function splitPlainRows(block: Buffer, view: DataView, delimiter: number, maxRows: number, cells: Cells): void {
+  if (delimiter === SPACE) return;
+  const { firstCells, spans } = cells;
+  const rowLimit = Math.min(maxRows, firstCells.length - 1);
+  const lastWord = block.length - 4;
+  const delimiters = Math.imul(delimiter, 0x01010101);
+  const firstRow = cells.rows;
+  let row = firstRow;
+  let rowStart = cells.bytes;
+  let at = rowStart;
+  let span = 2 * firstCells[row];
+  let rowSpan = span;
+  while (row < rowLimit && span < spans.length && span - rowSpan < 2 * MAX_COLUMNS) {
+    const start = at;
+    // Four bytes at a time: (x - 0x01010101) & ~x has the top bit set in the first byte of x that is zero.
+    let found = 0;
+    while (at <= lastWord) {
+      const word = view.getInt32(at, true);
+      const atDelimiter = word ^ delimiters;
+      const atLineFeed = word ^ 0x0a0a0a0a;
+      found = (((atDelimiter - 0x01010101) & ~atDelimiter) | ((atLineFeed - 0x01010101) & ~atLineFeed)) & 0x80808080;
+      if (found !== 0) break;
+      at += 4;
+    }
+    if (found === 0) break;
+    at += (31 - Math.clz32(found & (0 - found))) >> 3;
+    const endsRow = block[at] === LINE_FEED;
+    const end = endsRow && at > start && block[at - 1] === CARRIAGE_RETURN ? at - 1 : at;
+    if (end > start) {
+      // Shifted to signed bytes, so that characters beyond ASCII count as possible padding.
+      if ((block[start] << 24) >> 24 <= QUOTE || (block[end - 1] << 24) >> 24 <= SPACE) break;
+    } else if (start === rowStart) break;
+    spans[span] = start;
+    spans[span + 1] = end;
+    span += 2;
+    at++;
+    if (endsRow) {
+      firstCells[++row] = span >> 1;
+      rowStart = at;
+      rowSpan = span;
+    }
+  }
+  cells.rows = row;
+  cells.bytes = rowStart;
+  cells.lines += row - firstRow;
+}
+
+function splitAnyRow(block: Buffer, delimiter: number, cells: Cells): void {
+  const firstCell = cells.firstCells[cells.rows];
+  // A quote in a comment opens nothing.
+  const isComment = block[cells.bytes] === 35 && (block[cells.bytes + 1] === SPACE || block[cells.bytes + 1] === 35);
+  let cell = firstCell;
+  let at = cells.bytes;
+  let lines = 1;
+  let blank = true;
+  do {
+    if (cell - firstCell === MAX_COLUMNS) {
+      cells.stop = 'too many columns';
+      return;
+    }
+    let start = skipPadding(block, at, delimiter);
+    let end = -1;
+    if (block[start] === QUOTE && !isComment) {
+      const close = closingQuote(block, start + 1);
+      if (close < 0) {
+        cells.stop = 'open quote';
+        return;
+      }
+      at = skipPadding(block, close + 1, delimiter);
+      // With more text after the closing quote, the quotes are part of an unquoted cell.
+      if (block[at] === LINE_FEED || block[at] === delimiter || (delimiter === SPACE && at > close + 1)) {
+        end = close;
+        for (let inside = ++start; inside < end; inside++) {
+          if (block[inside] === LINE_FEED) lines++;
+          else if (block[inside] === QUOTE) cells.escaped.add(cell);
+        }
+      }
+    }
+    if (end < 0) {
+      const other = delimiter === SPACE ? TAB : delimiter;
+      for (at = start; block[at] !== LINE_FEED && block[at] !== delimiter && block[at] !== other; ) at++;
+      end = trimEnd(block, start, at);
+      if (delimiter === SPACE) at = skipPadding(block, at, delimiter);
+    }
+    if (2 * cell === cells.spans.length) cells.spans = doubled(cells.spans);
+    cells.spans[2 * cell] = start;
+    cells.spans[2 * cell++ + 1] = end;
+    blank &&= end === start;
+  } while (delimiter === SPACE ? block[at] !== LINE_FEED : block[at++] !== LINE_FEED);
+  cells.bytes = delimiter === SPACE ? at + 1 : at;
+  cells.lines += lines;
+  if (blank) return;
+  if (cells.rows + 1 === cells.firstCells.length) cells.firstCells = doubled(cells.firstCells);
+  cells.firstCells[++cells.rows] = cell;
+}
+
+function closingQuote(block: Buffer, from: number): number {
+  for (let at = from; at < block.length; at++) {
+    if (block[at] === QUOTE && block[++at] !== QUOTE) return at - 1;
+  }
+  return -1;
+}
+
+/** The length of the padding character at `at`: a space, a tab, a DOS end mark, or a no-break or zero-width space. */
+function paddingAt(block: Buffer, at: number): number {
+  const byte = block[at];
+  if (byte < 0xc2) return byte === SPACE || byte === TAB || byte === CARRIAGE_RETURN || byte === 0x1a ? 1 : 0;
+  if (byte === 0xc2) return block[at + 1] === 0xa0 ? 2 : 0;
+  const character = (byte << 16) | (block[at + 1] << 8) | block[at + 2];
+  return character === 0xe2808b || character === 0xefbbbf || character === 0xe38080 ? 3 : 0;
+}
+
+function skipPadding(block: Buffer, from: number, delimiter: number): number {
+  let at = from;
+  while ((block[at] !== delimiter || delimiter === SPACE) && paddingAt(block, at) > 0) at += paddingAt(block, at);
+  return at;
+}
+
+function trimEnd(block: Buffer, start: number, from: number): number {
+  let end = from;
+  while (end > start) {
+    let last = end - 1;
+    while (last > start && (block[last] & 0xc0) === 0x80) last--;
+    if (paddingAt(block, last) === 0) break;
+    end = last;
+  }
+  return end;
+}
+
+function doubled(values: Int32Array): Int32Array {
+  const larger = new Int32Array(2 * values.length);
+  larger.set(values);
+  return larger;
+}

@@ -1,0 +1,59 @@
+import { HamtileError } from '../errors.js';
+import type { Source, Summary } from '../operations/operation.js';
+import type { Monitor } from '../progress.js';
+import { readTable, type SourceTable, shareProgress } from './read-table.js';
+import type { TableBatch, TableOptions } from './table.js';
+
+export interface StartedTable extends SourceTable {
+  /** A look ahead at what `batches` gives first. */
+  firstBatch: TableBatch | undefined;
+}
+
+/**
+ * Opens sources one after the other, so that a thousand files need one descriptor. `tables` leaves out those without
+ * columns, and begins with `first` unless all are like that.
+ */
+export async function readTables(
+  sources: Source[],
+  options: TableOptions,
+  summary: Summary,
+  monitor: Monitor,
+): Promise<{ first: StartedTable; tables: AsyncIterable<StartedTable> }> {
+  if (sources.length === 0) throw new HamtileError('usage', 'There is no input. Give at least one file.');
+  const monitors = shareProgress(sources, monitor);
+  let opened = 0;
+  const openNext = async (): Promise<StartedTable> => {
+    const table = await start(await readTable(sources[opened], options, summary, monitors[opened++]));
+    if (!table.firstBatch) summary.warnings.push(`${table.name}: there are no rows.`);
+    return table.schema.fields.length === 0 && opened < sources.length ? openNext() : table;
+  };
+  const first = await openNext();
+  async function* tables(): AsyncGenerator<StartedTable> {
+    for (let table = first; ; table = await openNext()) {
+      try {
+        if (table.schema.fields.length > 0) yield table;
+      } finally {
+        await table.close();
+      }
+      if (opened === sources.length) return;
+    }
+  }
+  return { first, tables: tables() };
+}
+
+export async function start(table: SourceTable): Promise<StartedTable> {
+  const iterator = table.batches[Symbol.asyncIterator]();
+  const head = await iterator.next();
+  const close = async (): Promise<void> => {
+    await iterator.return?.();
+    await table.close();
+  };
+  async function* batches(): AsyncGenerator<TableBatch> {
+    try {
+      for (let next = head; !next.done; next = await iterator.next()) yield next.value;
+    } finally {
+      await close();
+    }
+  }
+  return { ...table, batches: batches(), close, firstBatch: head.done ? undefined : head.value };
+}

@@ -1,0 +1,93 @@
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { alignColumns } from '../formats/align-columns.js';
+import { toText } from '../formats/columns/cast.js';
+import { MISSING } from '../formats/columns/cell-kinds.js';
+import { readTables, type StartedTable } from '../formats/read-tables.js';
+import { toRecordBatch } from '../formats/table.js';
+import type { Monitor } from '../progress.js';
+import type { SequenceRows } from '../sequences/rows.js';
+import { SequenceCleaner, trimText } from './input-cleaning.js';
+import { type ChosenColumns, chooseColumns, sampleCells } from './input-columns.js';
+import { readCounts } from './input-counts.js';
+import type { InputOptions } from './input-options.js';
+import type { Source, Summary } from './operation.js';
+
+export { type InputOptions, inputOptions } from './input-options.js';
+
+/** `batch` holds the input's columns as given. It is built when it is first asked for. */
+export type InputRows = SequenceRows & { batch: RecordBatch };
+
+export interface SequenceInput {
+  /** The columns of the first source that has any, which are those of every `batch`. */
+  schema: Schema;
+  groupNames: string[];
+  /** Read once. Leaving it early releases the sources. */
+  rows: AsyncIterable<InputRows>;
+}
+
+/** Reads several sources as one, each in its own format, and finds their sequences, counts and groups. */
+export async function readSequenceRows(
+  sources: Source[],
+  options: InputOptions,
+  summary: Summary,
+  monitor: Monitor,
+): Promise<SequenceInput> {
+  const { first, tables } = await readTables(sources, options, summary, monitor);
+  const choose = async (table: StartedTable): Promise<ChosenColumns> => {
+    try {
+      return chooseColumns(table, table.firstBatch, options, summary.warnings);
+    } catch (error) {
+      await table.close();
+      throw error;
+    }
+  };
+  const { schema } = first;
+  const chosen = schema.fields.length > 0 ? await choose(first) : undefined;
+  async function* rows(): AsyncGenerator<InputRows> {
+    for await (const table of tables) {
+      const columns = chosen && table === first ? chosen : await choose(table);
+      yield* sequenceRows(table, first, columns, options, summary);
+    }
+  }
+  const groupNames = chosen?.groups.map((index) => schema.fields[index].name) ?? options.groupBy ?? [];
+  return { schema, groupNames, rows: rows() };
+}
+
+async function* sequenceRows(
+  table: StartedTable,
+  first: StartedTable,
+  columns: ChosenColumns,
+  options: InputOptions,
+  summary: Summary,
+): AsyncGenerator<InputRows> {
+  const { findings, schema } = table;
+  findings.column = schema.fields[columns.sequence].name;
+  findings.countColumn = columns.count === null ? null : schema.fields[columns.count].name;
+  const mark = options.decimalMark ?? (findings.delimiter === 'semicolon' ? 'unsure' : 'point');
+  const cleaner = new SequenceCleaner(spellsOutMissing(table, columns.sequence), (message) => {
+    if (!summary.warnings.includes(`${table.name}: ${message}`)) summary.warnings.push(`${table.name}: ${message}`);
+  });
+  for await (const batch of table.batches) {
+    const { size, place } = batch;
+    const sequences = cleaner.clean(toText(batch.column(columns.sequence)));
+    let whole: RecordBatch | undefined;
+    yield {
+      size,
+      place,
+      sequences,
+      counts: columns.count === null ? null : readCounts(batch.column(columns.count), sequences, mark, place),
+      groups: columns.groups.map((index) => trimText(toText(batch.column(index)))),
+      get batch() {
+        whole ??= toRecordBatch(first.schema, alignColumns(batch, table, first));
+        return whole;
+      },
+    };
+  }
+}
+
+/** Text tables have no nulls, so programs write `NA`. That is taken for two bases only among other very short ones. */
+function spellsOutMissing({ findings, firstBatch }: StartedTable, column: number): boolean {
+  if (findings.header === undefined || !firstBatch) return false;
+  const lengths = sampleCells(firstBatch, column).flatMap((cell) => (MISSING.test(cell) ? [] : cell.length));
+  return lengths.length > 0 && Math.min(...lengths) > 4;
+}
