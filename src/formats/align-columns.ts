@@ -1,7 +1,6 @@
 import { type Data, DataType, type Schema, util } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
-import { toText } from './columns/cast.js';
-import { utf8Data, validityOf } from './columns/text-column.js';
+import { toUtf8Data } from './columns/cast.js';
 import type { SourceTable } from './read-table.js';
 import type { TableBatch } from './table.js';
 
@@ -21,7 +20,7 @@ export function alignColumns(batch: TableBatch, table: SourceTable, first: Sourc
     const data = batch.column(positions[index]);
     const { name, type } = first.schema.fields[index];
     if (util.compareTypes(type, data.type)) return data;
-    if (DataType.isUtf8(type)) return utf8Data(toText(data), validityOf(data.length, (row) => data.getValid(row)));
+    if (DataType.isUtf8(type)) return toUtf8Data(data);
     throw new HamtileError(
       'input',
       `${table.name}: column "${name}" is ${data.type} here and ${type} in ${first.name}. Convert both to one format.`,

@@ -9,6 +9,12 @@ export class ByteStream implements AsyncIterable<Uint8Array> {
     this.#chunks = chunks[Symbol.asyncIterator]();
   }
 
+  static of(bytes: Uint8Array): ByteStream {
+    const stream = new ByteStream((async function* () {})());
+    stream.unread(bytes);
+    return stream;
+  }
+
   /** At least `size` bytes, or all that are left, without consuming them. */
   async peek(size: number): Promise<Buffer> {
     while (this.#heldBytes < size && !this.#drained) {

@@ -1,4 +1,3 @@
-import type { RecordBatch } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
 import type { BatchSource, ByteSource, InputSummary, Source, Summary } from '../operations/operation.js';
 import type { Monitor } from '../progress.js';
@@ -6,7 +5,7 @@ import { ByteStream } from './byte-stream.js';
 import { decompress } from './compression/decompress.js';
 import { INPUT_FORMATS, type InputFormat } from './detect.js';
 import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
-import type { OpenSource, Table, TableBatch, TableOptions } from './table.js';
+import { type OpenSource, sliceColumns, type Table, type TableBatch, type TableOptions } from './table.js';
 import { decodeText } from './text/encoding.js';
 
 const HEAD_BYTES = 64 * 1024;
@@ -78,19 +77,26 @@ function openSource(
   const { name } = source;
   let stored = 0;
   let unpacked = 0;
+  let failed = false;
   async function* counted(): AsyncGenerator<Uint8Array> {
+    try {
     for await (const chunk of source.chunks()) {
       monitor.signal?.throwIfAborted();
       stored += chunk.length;
       monitor.onProgress?.({ stage: 'read', done: stored, total: source.size });
       yield chunk;
     }
+} catch (error) {
+failed = true;
+throw error;
+}
   }
   return {
     name,
     options,
     findings,
     bytes: new ByteStream(counted()),
+    hasFailed: () => failed || Boolean(monitor.signal?.aborted),
     warn(message) {
       if (!warnings.includes(`${name}: ${message}`)) warnings.push(`${name}: ${message}`);
     },
@@ -139,15 +145,9 @@ async function* closing(
 
 async function* wrapBatches(source: BatchSource, monitor: Monitor): AsyncGenerator<TableBatch> {
   let rows = 0;
-  for await (const batch of source.batches as AsyncIterable<RecordBatch>) {
+  for await (const batch of source.batches) {
     monitor.signal?.throwIfAborted();
-    const first = rows + 1;
+    yield* sliceColumns(batch.data.children, batch.numRows, source.name, rows);
     rows += batch.numRows;
-    if (batch.numRows === 0) continue;
-    yield {
-      size: batch.numRows,
-      column: (index) => batch.data.children[index],
-      place: (row) => `${source.name} row ${first + row}`,
-    };
   }
 }

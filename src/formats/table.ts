@@ -2,6 +2,8 @@ import { type Data, Field, makeData, RecordBatch, Schema, Struct, Utf8 } from 'a
 import type { InputSummary } from '../operations/operation.js';
 import type { ByteStream } from './byte-stream.js';
 
+const BATCH_ROWS = 65_536;
+
 /** What a user can say about a file where detection would have to guess. */
 export interface TableOptions {
   inputFormat?: string;
@@ -26,6 +28,8 @@ export interface OpenSource {
   warn(message: string): void;
   /** Counts bytes that a reader unpacks itself against the limit on decompressed size, and throws past it. */
   countUnpacked(bytes: number): void;
+  /** Whether getting the bytes failed or was cancelled, so that an error is not about what they hold. */
+  hasFailed(): boolean;
 }
 
 /** Some rows of a table. A reader may put off building a column until it is asked for. */
@@ -49,9 +53,21 @@ export interface Table {
 
 export type TableReader = (source: OpenSource) => Promise<Table>;
 
-export function toRecordBatch(schema: Schema, batch: TableBatch): RecordBatch {
+export function toRecordBatch(schema: Schema, batch: Omit<TableBatch, 'place'>): RecordBatch {
   const children = schema.fields.map((_, index) => batch.column(index));
   return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length: batch.size, children }));
+}
+
+/** Columns that are already built, as batches of a moderate size. Their first row follows `rowsBefore` others. */
+export function* sliceColumns(columns: Data[], size: number, name: string, rowsBefore: number): Generator<TableBatch> {
+  for (let start = 0; start < size; start += BATCH_ROWS) {
+    const length = Math.min(BATCH_ROWS, size - start);
+    yield {
+      size: length,
+      column: (index) => (length === columns[index].length ? columns[index] : columns[index].slice(start, length)),
+      place: (row) => `${name} row ${rowsBefore + start + row + 1}`,
+    };
+  }
 }
 
 export function textSchema(names: string[]): Schema {

@@ -1,7 +1,7 @@
 import { type Data, DataType } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
 import { plainToText, plainValues } from './plain-value.js';
-import { copyBytes, gatherText, textFromStrings, viewOf } from './text-column.js';
+import { copyBytes, gatherText, textFromStrings, utf8Data, validityOf, viewOf } from './text-column.js';
 
 const dictionaryTexts = new WeakMap<object, TextColumn>();
 
@@ -27,6 +27,13 @@ export function toText(data: Data): TextColumn {
   if (DataType.isDictionary(data.type)) return fromDictionary(data);
   const value = plainValues(data);
   return textFromStrings(Array.from({ length: data.length }, (_, row) => plainToText(value(row))));
+}
+
+/** A column of any Arrow type as a Utf8 column with the same nulls. */
+export function toUtf8Data(data: Data): Data {
+  if (DataType.isUtf8(data.type)) return data;
+  const isValid = (row: number): boolean => !DataType.isNull(data.type) && data.getValid(row);
+  return utf8Data(toText(data), data.nullCount > 0 ? validityOf(data.length, isValid) : undefined);
 }
 
 function fromOffsets(data: Data): TextColumn {

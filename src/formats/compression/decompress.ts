@@ -1,9 +1,9 @@
 import { HamtileError } from '../../errors.js';
 import { ByteStream, startsWith } from '../byte-stream.js';
+import { reportDamage } from '../damage.js';
 import { MAX_COMPRESSION_LAYERS } from '../limits.js';
 import type { OpenSource } from '../table.js';
 
-type Chunks = AsyncGenerator<Uint8Array>;
 type Decoder = (chunks: ByteStream) => AsyncIterable<Uint8Array>;
 
 const CODECS: { name: string; matches(head: Buffer): boolean; load(): Promise<Decoder> }[] = [
@@ -24,37 +24,17 @@ export async function decompress(source: OpenSource): Promise<void> {
       throw new HamtileError('limit', `${source.name}: compressed more than ${layer} times over. Unpack it first.`);
     }
     source.findings.compression ??= codec.name;
-    source.bytes = new ByteStream(decoded(await codec.load(), source.bytes, codec.name, source));
+    source.bytes = new ByteStream(decoded((await codec.load())(source.bytes), codec.name, source));
   }
 }
 
-/** Decodes within the limit on decompressed size. A failure of the source itself is passed on as it is. */
-async function* decoded(decode: Decoder, stored: ByteStream, codec: string, source: OpenSource): Chunks {
-  let sourceFailure: unknown;
-  async function* watched(): Chunks {
-    try {
-      yield* stored;
-    } catch (error) {
-      sourceFailure = error;
-      throw error;
-    }
-  }
-  const chunks = decode(new ByteStream(watched()))[Symbol.asyncIterator]();
+async function* decoded(chunks: AsyncIterable<Uint8Array>, codec: string, source: OpenSource): AsyncGenerator<Uint8Array> {
   try {
-    for (;;) {
-      const next = await chunks.next().catch((cause: Error) => {
-        if (cause === sourceFailure || cause instanceof HamtileError) throw cause;
-        throw new HamtileError(
-          'input',
-          `${source.name}: the ${codec} data is cut off or damaged (${cause.message}). Copy or download the file again.`,
-          { cause },
-        );
-      });
-      if (next.done) return;
-      source.countUnpacked(next.value.length);
-      yield next.value;
+    for await (const chunk of chunks) {
+      source.countUnpacked(chunk.length);
+      yield chunk;
     }
-  } finally {
-    await chunks.return?.();
+  } catch (error) {
+    throw reportDamage(error, source, codec);
   }
 }

@@ -1,5 +1,7 @@
 import type { Data } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import { asBuffer } from '../byte-stream.js';
 import { copyBytes, rewriteText, utf8Data, viewOf } from '../columns/text-column.js';
 import type { Layout } from './find-header.js';
 import { unguardFormulas } from './formula-guard.js';
@@ -51,12 +53,12 @@ function isComment(block: Buffer, start: number, cells: number, { names, startsW
 
 export function cellColumn(block: Buffer, cells: Cells, rows: Int32Array, index: number, formula?: RegExp): Data {
   const offsets = measureCells(cells.firstCells, cells.spans, rows, index);
-  let column = { bytes: copyCells(block, cells.firstCells, cells.spans, rows, index, offsets), offsets };
+  let column: TextColumn = { bytes: copyCells(block, cells.firstCells, cells.spans, rows, index, offsets), offsets };
   if (cells.escaped.size > 0) {
     const isEscaped = (row: number): boolean => cells.escaped.has(cells.firstCells[rows[row]] + index);
     column = rewriteText(column, isEscaped, (text) => text.replaceAll('""', '"'));
   }
-  return utf8Data(formula && column.bytes.includes(39) ? unguardFormulas(column, formula) : column);
+  return utf8Data(formula && asBuffer(column.bytes).includes(39) ? unguardFormulas(column, formula) : column);
 }
 
 function measureCells(firstCells: Int32Array, spans: Int32Array, rows: Int32Array, index: number): Int32Array {

@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import { MAX_COLUMNS } from '../limits.js';
+import { checkShape } from '../limits.js';
 import { type OpenSource, type Table, type TableBatch, textSchema } from '../table.js';
 import { LineReader } from '../text/lines.js';
 import { cellColumn, lineOfCell, selectRows } from './cell-columns.js';
@@ -99,11 +99,7 @@ async function* splitBlocks(
     const cells = splitCells(block, delimiter.charCodeAt(0), 2 ** 30, Math.ceil(block.length * cellsPerByte));
     const placeOfCell = (cell: number): string => `${source.name} line ${line + lineOfCell(block, cells, cell)}`;
     nextLine += cells.lines;
-    if (cells.stop === 'too many columns') {
-      const limit = MAX_COLUMNS.toLocaleString('en');
-      const message = `${source.name} line ${nextLine}: more than the limit of ${limit} columns. Check --delimiter.`;
-      throw new HamtileError('limit', message);
-    }
+    if (cells.stop === 'too many columns') checkShape(`${source.name} line ${nextLine}`, Infinity, 0);
     if (cells.stop && lines.ended) {
       throw new HamtileError('input', `${source.name} line ${nextLine}: a quote is never closed. Close or remove it.`);
     }

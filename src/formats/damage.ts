@@ -1,0 +1,15 @@
+import { HamtileError } from '../errors.js';
+import type { OpenSource } from './table.js';
+
+/** A decoder's failure as an error about the file. Failures to get the bytes, and cancellations, stay as they are. */
+export function reportDamage(error: unknown, source: OpenSource, format: string): unknown {
+  if (error instanceof HamtileError || source.hasFailed()) return error;
+  // The messages of the language's own errors say nothing about the file.
+  const isOwn = error instanceof Error && !(error instanceof TypeError || error instanceof RangeError);
+  return new HamtileError(
+    'input',
+    `${source.name}: the ${format} data is cut off or damaged${isOwn ? ` (${error.message.slice(0, 100)})` : ''}. ` +
+      'Copy or write the file again.',
+    { cause: error },
+  );
+}
