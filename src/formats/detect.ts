@@ -1,3 +1,4 @@
+import { startsWith } from './byte-stream.js';
 import { READ_FORMATS } from './reads/formats.js';
 import type { TableReader } from './table.js';
 
@@ -12,4 +13,33 @@ export interface InputFormat {
 }
 
 /** The first format that matches is taken. */
-export const INPUT_FORMATS: InputFormat[] = [...READ_FORMATS];
+export const INPUT_FORMATS: InputFormat[] = [
+  {
+    name: 'arrow',
+    binary: true,
+    matches: (head) => startsWith(head, 'ARROW1\0\0') || startsWith(head, '\xff\xff\xff\xff'),
+    load: async () => (await import('./arrow/read-arrow.js')).readArrow,
+  },
+  ...READ_FORMATS,
+  { name: 'jsonl', matches: isJsonLines, load: async () => (await import('./json/read-json.js')).readJsonLines },
+  {
+    name: 'json',
+    matches: (head) => /^\s*(?:\{\s*(?:["}]|$)|\[\s*(?:["[\]{]|null|$))/.test(head.toString('latin1', 0, 1024)),
+    load: async () => (await import('./json/read-json.js')).readJson,
+  },
+  {
+    name: 'delimited',
+    matches: (head) => !head.subarray(0, 4096).includes(0),
+    load: async () => (await import('./delimited/read-delimited.js')).readDelimited,
+  },
+];
+
+/** Two values that follow each other without a comma, or one object whose sequence is not in an array. */
+function isJsonLines(head: Buffer): boolean {
+  if (!/^\s*(?:\{\s*"|\[["\d])/.test(head.toString('latin1', 0, 1024))) return false;
+  const text = head.toString('latin1');
+  return (
+    /[}\]][ \t\r]*\n\s*[{[]/.test(text) ||
+    (/^\s*\{[^\n]*\}\s*$/.test(text) && !text.includes('[') && text.includes(':'))
+  );
+}

@@ -80,16 +80,16 @@ function openSource(
   let failed = false;
   async function* counted(): AsyncGenerator<Uint8Array> {
     try {
-    for await (const chunk of source.chunks()) {
-      monitor.signal?.throwIfAborted();
-      stored += chunk.length;
-      monitor.onProgress?.({ stage: 'read', done: stored, total: source.size });
-      yield chunk;
+      for await (const chunk of source.chunks()) {
+        monitor.signal?.throwIfAborted();
+        stored += chunk.length;
+        monitor.onProgress?.({ stage: 'read', done: stored, total: source.size });
+        yield chunk;
+      }
+    } catch (error) {
+      failed = true;
+      throw error;
     }
-} catch (error) {
-failed = true;
-throw error;
-}
   }
   return {
     name,

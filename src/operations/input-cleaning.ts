@@ -32,7 +32,11 @@ export class SequenceCleaner {
       if (hyphen > start && hyphen < end - 1 && bytes[hyphen] === HYPHEN) {
         this.#noteSuffix(bytes, hyphen + 1, end);
         spans[span + 1] = hyphen;
-      } else if (this.#blanksMissing && end - start <= LONGEST_MISSING && MISSING.test(textAt(column, span / 2).trim())) {
+      } else if (
+        this.#blanksMissing &&
+        end - start <= LONGEST_MISSING &&
+        MISSING.test(textAt(column, span / 2).trim())
+      ) {
         this.#warn('cells such as "NA" were read as missing sequences.');
         spans[span + 1] = start;
       }
@@ -56,7 +60,8 @@ export class SequenceCleaner {
 export function trimText(column: TextColumn): TextColumn {
   const { bytes, offsets } = column;
   for (let row = 1; row < offsets.length; row++) {
-    const isPadded = offsets[row] > offsets[row - 1] && (bytes[offsets[row - 1]] <= SPACE || bytes[offsets[row] - 1] <= SPACE);
+    const isPadded =
+      offsets[row] > offsets[row - 1] && (bytes[offsets[row - 1]] <= SPACE || bytes[offsets[row] - 1] <= SPACE);
     if (isPadded) return gatherText(bytes, trimmedSpans(column));
   }
   return column;
@@ -79,8 +84,10 @@ function trimmedSpans({ bytes, offsets }: TextColumn): Int32Array {
   for (let row = 0; row + 1 < offsets.length; row++) {
     let start = offsets[row];
     let end = offsets[row + 1];
-    while (start < end && (isSpace(start) || (start + 1 < end && isNoBreakSpace(start)))) start += isSpace(start) ? 1 : 2;
-    while (end > start && (isSpace(end - 1) || (end - 2 >= start && isNoBreakSpace(end - 2)))) end -= isSpace(end - 1) ? 1 : 2;
+    while (start < end && (isSpace(start) || (start + 1 < end && isNoBreakSpace(start))))
+      start += isSpace(start) ? 1 : 2;
+    while (end > start && (isSpace(end - 1) || (end - 2 >= start && isNoBreakSpace(end - 2))))
+      end -= isSpace(end - 1) ? 1 : 2;
     spans[2 * row] = start;
     spans[2 * row + 1] = end;
   }

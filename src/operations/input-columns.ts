@@ -20,11 +20,16 @@ interface Candidate {
 }
 
 const SAMPLE_ROWS = 32;
-const COUNT_NAME = /^(?:(?:n|num|number|total|raw) (?:of )?)?n?(?:(?:read|umi|barcode|molecule) ?)?(?:counts?|reads|umis|molecules)$/;
+const COUNT_NAME =
+  /^(?:(?:n|num|number|total|raw) (?:of )?)?n?(?:(?:read|umi|barcode|molecule) ?)?(?:counts?|reads|umis|molecules)$/;
 /** These mean a count only above whole numbers. */
 const LOOSE_COUNT_NAME = /^(?:n|cnt|freq|frequency|abundance|size|total|weight|copies|occurrences|.+ counts?)$/;
 
-const words = (name: string): string => name.toLowerCase().replace(/[\s._-]+/g, ' ').trim();
+const words = (name: string): string =>
+  name
+    .toLowerCase()
+    .replace(/[\s._-]+/g, ' ')
+    .trim();
 
 export function listNames(names: string[]): string {
   const shown = names.slice(0, 12).map((name) => JSON.stringify(name.slice(0, 60)));
@@ -33,7 +38,11 @@ export function listNames(names: string[]): string {
 }
 
 /** The position of the column that `flag` names: exactly, else ignoring case and spacing, else by number from 1. */
-export function findColumn({ name: source, schema }: Pick<SourceTable, 'name' | 'schema'>, wanted: string, flag: string): number {
+export function findColumn(
+  { name: source, schema }: Pick<SourceTable, 'name' | 'schema'>,
+  wanted: string,
+  flag: string,
+): number {
   const names = schema.fields.map(({ name }) => name);
   if (names.includes(wanted)) return names.indexOf(wanted);
   const alike = names.filter((name) => words(name.normalize()) === words(wanted.normalize()));
@@ -63,7 +72,8 @@ export function chooseColumns(
   const found = sequence ?? findSequences(table, free);
   sequence = found;
   const others = free.filter(({ index }) => index !== found);
-  if (count === undefined) count = table.unnamed ? findUnnamedCounts(table, others, found) : findCounts(table, others, warnings);
+  if (count === undefined)
+    count = table.unnamed ? findUnnamedCounts(table, others, found) : findCounts(table, others, warnings);
   return { sequence, count, groups };
 }
 
@@ -92,7 +102,8 @@ function findSequences(table: SourceTable, columns: Candidate[]): number {
   }
   if (dna.length === 1) return dna[0].index;
   const text = columns.filter(({ cells }) => !mostly(cells, looksLikeNumber));
-  const likely = text.length === 1 ? text : text.filter(({ name }) => namesSequences(name) && !COUNT_NAME.test(words(name)));
+  const likely =
+    text.length === 1 ? text : text.filter(({ name }) => namesSequences(name) && !COUNT_NAME.test(words(name)));
   // With no rows, any column will do.
   if (likely.length === 1 || (text.length > 0 && columns.every(({ cells }) => cells.length === 0))) {
     return (likely[0] ?? text[0]).index;
@@ -102,7 +113,8 @@ function findSequences(table: SourceTable, columns: Candidate[]): number {
 }
 
 function findCounts(table: SourceTable, columns: Candidate[], warnings: string[]): number | null {
-  const isWhole = (cell: string): boolean => looksLikeNumber(cell) && !/^\d*[.,](?!\d{3}$)\d*[1-9]\d*$|^0[.,]\d*[1-9]|e-/i.test(cell);
+  const isWhole = (cell: string): boolean =>
+    looksLikeNumber(cell) && !/^\d*[.,](?!\d{3}$)\d*[1-9]\d*$|^0[.,]\d*[1-9]|e-/i.test(cell);
   const tiers = [
     columns.filter(({ name }) => /^counts?$/.test(words(name))),
     columns.filter(({ name, cells }) => COUNT_NAME.test(words(name)) && !mostly(cells, looksLikeDna)),

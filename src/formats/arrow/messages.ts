@@ -10,8 +10,7 @@ import type { ByteStream } from '../byte-stream.js';
 import { MAX_LINE_BYTES } from '../limits.js';
 
 export type ArrowMessage =
-  | { schema: Schema }
-  | { batch: RecordBatch; bodyLength: number; dictionary?: { id: number; isDelta: boolean } };
+  { schema: Schema } | { batch: RecordBatch; bodyLength: number; dictionary?: { id: number; isDelta: boolean } };
 
 /** FlatBuffers follows any offset and any length. This refuses those that leave the message or go round in circles. */
 class CheckedBuffer extends ByteBuffer {

@@ -2,8 +2,8 @@ import {
   type Data,
   DataType,
   Message,
-  RecordBatchStreamWriter,
   RecordBatchFileWriter,
+  RecordBatchStreamWriter,
   Schema,
   Utf8,
 } from 'apache-arrow';

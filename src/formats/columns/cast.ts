@@ -95,7 +95,8 @@ export function concatenateText(columns: TextColumn[]): TextColumn {
   const offsets = new Int32Array(columns.reduce((rows, column) => rows + column.offsets.length - 1, 1));
   let row = 0;
   const pieces = columns.map(({ bytes, offsets: own }) => {
-    for (let index = 1; index < own.length; index++, row++) offsets[row + 1] = offsets[row] + own[index] - own[index - 1];
+    for (let index = 1; index < own.length; index++, row++)
+      offsets[row + 1] = offsets[row] + own[index] - own[index - 1];
     return bytes.subarray(own[0], own[own.length - 1]);
   });
   return { bytes: Buffer.concat(pieces), offsets };

@@ -28,7 +28,11 @@ export async function decompress(source: OpenSource): Promise<void> {
   }
 }
 
-async function* decoded(chunks: AsyncIterable<Uint8Array>, codec: string, source: OpenSource): AsyncGenerator<Uint8Array> {
+async function* decoded(
+  chunks: AsyncIterable<Uint8Array>,
+  codec: string,
+  source: OpenSource,
+): AsyncGenerator<Uint8Array> {
   try {
     for await (const chunk of chunks) {
       source.countUnpacked(chunk.length);

@@ -124,7 +124,7 @@ function hasRowNames(titles: SampleRow, data: SampleRow[], widest: number, isDna
   if (widest !== named + 1 || titles.cells[0] === '' || data.some(({ cells }) => cells.length < widest)) return false;
   // An unnamed last column is no row name: the names are over the columns that they describe.
   const fitsAt = (shift: number): boolean =>
-    titles.cells.some((name, column) => namesSequences(name) && isDna[column + shift]);
+    titles.cells.some((name, column) => namesSequences(name) && !/\d/.test(name) && isDna[column + shift]);
   if (fitsAt(0) !== fitsAt(1)) return fitsAt(1);
   return titles.cells.length === named && new Set(columnOf(data, 0)).size === data.length;
 }

@@ -22,7 +22,8 @@ export function columnOfValues(values: unknown[], type: DataType, refuse: (row: 
   if (stray >= 0) throw refuse(stray);
   const { length } = values;
   const nullBitmap = validityOf(length, (row) => !isAbsent(values[row]));
-  if (kind === 'number') return makeData({ type: new Float64(), length, nullBitmap, data: new Float64Array(values as number[]) });
+  if (kind === 'number')
+    return makeData({ type: new Float64(), length, nullBitmap, data: new Float64Array(values as number[]) });
   const bits = validityOf(length, (row) => values[row] === true) ?? new Uint8Array((length + 7) >> 3).fill(255);
   return makeData({ type: new Bool(), length, nullBitmap, data: bits });
 }

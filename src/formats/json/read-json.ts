@@ -1,4 +1,4 @@
-import { type Data, DataType, Field, Schema, Table as ArrowTable, Utf8, Vector } from 'apache-arrow';
+import { Table as ArrowTable, type Data, DataType, Field, Schema, Utf8, Vector } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
 import { toUtf8Data } from '../columns/cast.js';
 import { checkShape } from '../limits.js';
@@ -36,7 +36,8 @@ export async function readJson(source: OpenSource): Promise<Table> {
       if (columns.has(name)) throw scanner.invalid(`"${key.slice(0, 60)}" is given twice`);
       checkShape(source.name, columns.size + 1, 0);
       const chunks: Data[] = [];
-      for await (const values of scanner.items()) chunks.push(columnOfValues(values, typeOfValues(values), () => new Error()));
+      for await (const values of scanner.items())
+        chunks.push(columnOfValues(values, typeOfValues(values), () => new Error()));
       columns.set(name, chunks);
     }
     if ((await scanner.peek()) !== '}') await scanner.expect(',');
@@ -96,13 +97,20 @@ function tableOfColumns({ name }: OpenSource, columns: Map<string, Data[]>): Tab
 async function tableOfRows(source: OpenSource, pieces: AsyncGenerator<unknown[]>): Promise<Table> {
   const head = await pieces.next();
   const sample: unknown[] = head.done ? [] : head.value;
-  const shapeOf = (row: unknown): string => (isObject(row) ? 'an object' : Array.isArray(row) ? 'an array' : 'a single value');
+  const shapeOf = (row: unknown): string =>
+    isObject(row) ? 'an object' : Array.isArray(row) ? 'an array' : 'a single value';
   const shape = shapeOf(sample.find((row) => row !== null));
   const isBare = shape === 'a single value';
-  const keys = new Set(isBare ? ['sequence'] : sample.flatMap((row) => (shapeOf(row) === shape ? Object.keys(row as object) : [])));
+  const keys = new Set(
+    isBare ? ['sequence'] : sample.flatMap((row) => (shapeOf(row) === shape ? Object.keys(row as object) : [])),
+  );
   checkShape(source.name, keys.size, 0);
   const valuesOf = (rows: unknown[], key: string): unknown[] =>
-    isBare ? rows : rows.map((row) => (row !== null && Object.hasOwn(row as object, key) ? (row as Record<string, unknown>)[key] : null));
+    isBare
+      ? rows
+      : rows.map((row) =>
+          row !== null && Object.hasOwn(row as object, key) ? (row as Record<string, unknown>)[key] : null,
+        );
   const nameOf = (key: string): string => (shape === 'an array' ? `column${Number(key) + 1}` : key);
   // Rows that each have keys of their own make a table far larger than the file.
   source.countUnpacked(4 * keys.size * sample.length);
@@ -116,18 +124,25 @@ async function tableOfRows(source: OpenSource, pieces: AsyncGenerator<unknown[]>
       for (const [index, row] of rows.entries()) {
         if (row === null) continue;
         if (shapeOf(row) !== shape) {
-          throw new HamtileError('input', `${place(index)}: ${shapeOf(row)} where the first row is ${shape}. Give all rows one shape.`);
+          throw new HamtileError(
+            'input',
+            `${place(index)}: ${shapeOf(row)} where the first row is ${shape}. Give all rows one shape.`,
+          );
         }
         if (isBare || before === 0) continue;
         for (const key in row as object) {
-          if (!keys.has(key)) source.warn('keys that none of the first rows has were ignored. Give every key in the first row.');
+          if (!keys.has(key))
+            source.warn('keys that none of the first rows has were ignored. Give every key in the first row.');
         }
       }
       const column = (index: number): Data => {
         const { name, type } = fields[index];
         const kind = DataType.isBool(type) ? 'true or false' : 'a number';
         const refuse = (row: number): Error =>
-          new HamtileError('input', `${place(row)}: "${name}" is not ${kind}, as it is in the first rows. Give it one type.`);
+          new HamtileError(
+            'input',
+            `${place(row)}: "${name}" is not ${kind}, as it is in the first rows. Give it one type.`,
+          );
         return columnOfValues(valuesOf(rows, keyList[index]), type, refuse);
       };
       yield { size: rows.length, column, place };

@@ -89,7 +89,11 @@ export class JsonScanner {
     const starts = [0, ...ends.map((end) => (withoutCommas ? end : end + 1))];
     const piece = (index: number): string => bytes.toString('utf8', starts[index], ends[index] ?? bytes.length);
     const pieces = (): string[] => starts.map((_, index) => piece(index));
-    const text = withoutCommas ? pieces().filter((one) => one.trim() !== '').join(',') : bytes.toString();
+    const text = withoutCommas
+      ? pieces()
+          .filter((one) => one.trim() !== '')
+          .join(',')
+      : bytes.toString();
     if (text.includes('\ufffd')) this.#source.warn('some text is not UTF-8 and was replaced. Set --encoding.');
     try {
       return JSON.parse(`[${keepLongIntegers(text)}]`);
@@ -97,7 +101,7 @@ export class JsonScanner {
       // Once more value by value, to tell where it fails.
       for (const one of pieces()) {
         const fault = syntaxFault(one);
-        this.line += (fault ? /^\s*/.exec(one)?.[0] ?? '' : one).split('\n').length - 1;
+        this.line += (fault ? (/^\s*/.exec(one)?.[0] ?? '') : one).split('\n').length - 1;
         if (fault) throw this.invalid(fault);
       }
       throw error;

@@ -43,7 +43,10 @@ function jsonCells(data: Data): { cells: RowPart; quote: string } {
     return { cells: rewriteText(text, needsEscapes, (cell) => JSON.stringify(cell).slice(1, -1)), quote: '"' };
   }
   const value = plainValues(data);
-  return { cells: textFromStrings(Array.from({ length: data.length }, (_, row) => plainToJson(value(row)))), quote: '' };
+  return {
+    cells: textFromStrings(Array.from({ length: data.length }, (_, row) => plainToJson(value(row)))),
+    quote: '',
+  };
 }
 
 function isPlain({ bytes, offsets }: TextColumn, firstRow: number, endRow: number): boolean {
