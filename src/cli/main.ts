@@ -1,6 +1,19 @@
 #!/usr/bin/env node
-import { adapterAdvice, listAdapters } from '../gpu/adapters.js';
+import { HamtileError } from '../errors.js';
+import { runCommandLine } from './command-line.js';
+import { printable } from './printable.js';
 
-const adapters = await listAdapters();
-for (const { name, kind, backend } of adapters) console.log([name, kind, backend].join('\t'));
-if (adapters.length === 0) console.log(adapterAdvice());
+const EXIT_FAILURE = 1;
+const EXIT_USAGE = 2;
+
+function describeFailure(error: unknown): string {
+  if (error instanceof HamtileError && !process.env.HAMTILE_DEBUG) return error.message;
+  return `unexpected failure. ${error instanceof Error ? error.stack : String(error)}`;
+}
+
+runCommandLine(process.argv.slice(2)).catch((error: unknown) => {
+  const code = error instanceof HamtileError && error.kind === 'usage' ? EXIT_USAGE : EXIT_FAILURE;
+  const message = describeFailure(error).split('\n').map(printable).join('\n');
+  // An input that is still open would keep the process alive.
+  process.stderr.write(`hamtile: ${message}\n`, () => process.exit(code));
+});

@@ -50,18 +50,21 @@ export async function listAdapters(): Promise<OpenAdapter[]> {
   return adapters.sort((a, b) => Number(a.kind === 'software') - Number(b.kind === 'software'));
 }
 
-/** What to do where `findAdapter` found nothing, or no hardware. */
-export function adapterAdvice(): string {
+/** What to install to get an adapter. With `hardwareOnly`, software adapters are not offered. */
+export function adapterAdvice(hardwareOnly = false): string {
   const chosen = process.env.HAMTILE_ADAPTER;
   const lines = chosen ? [`HAMTILE_ADAPTER is "${chosen}", so only an adapter of that name is used.`] : [];
   if (process.platform === 'darwin') return [...lines, 'hamtile needs a Mac with Metal.'].join('\n');
   if (process.platform === 'win32') return [...lines, "Install your GPU's Direct3D 12 driver."].join('\n');
-  return [
-    ...lines,
+  lines.push(
     hasGpuDeviceNodes() ? 'For the GPU in this machine:' : 'This machine shows no GPU under /dev. If it has one:',
     '  AMD, Intel   apt install libvulkan1 mesa-vulkan-drivers, and join the group that owns /dev/dri/renderD*',
     "  NVIDIA       install NVIDIA's driver with its Vulkan part, and apt install libvulkan1 libegl1 libxext6",
     '  container    pass --device /dev/dri, or --gpus all -e NVIDIA_DRIVER_CAPABILITIES=graphics,utility',
+  );
+  if (hardwareOnly) return lines.join('\n');
+  return [
+    ...lines,
     'For a software adapter:',
     '  with root    apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri   (llvmpipe, the faster)',
     '  without      hamtile devices --install   (SwiftShader, through npm)',

@@ -1,0 +1,25 @@
+import { HamtileError } from '../errors.js';
+import { flagOf, parseOptions } from '../operations/parse-options.js';
+import { suggest } from '../operations/suggest.js';
+import { VERSION } from '../version.js';
+import { COMMANDS } from './commands.js';
+import { parseArguments } from './parse-arguments.js';
+import { print } from './standard-output.js';
+
+export async function runCommandLine([name, ...words]: string[]): Promise<void> {
+  if (name === '--version' || name === '-V') return print(`${VERSION}\n`);
+  if (name === 'help' && words.length > 0) return runCommandLine([words[0], '--help']);
+  if (name === undefined || ['help', '--help', '-h'].includes(name)) {
+    const overview = await (await import('./help.js')).overviewHelp(COMMANDS);
+    if (name === undefined) throw new HamtileError('usage', `Name a command.\n\n${overview.trimEnd()}`);
+    return print(overview);
+  }
+  if (!Object.hasOwn(COMMANDS, name)) {
+    const hint = suggest(name, Object.keys(COMMANDS));
+    throw new HamtileError('usage', `Unknown command "${name}".${hint} See hamtile --help.`);
+  }
+  const command = await COMMANDS[name]();
+  const typed = parseArguments(name, command, words);
+  if (typed === 'help') return print((await import('./help.js')).commandHelp(name, command));
+  await command.run(parseOptions(command.options, typed.given, flagOf), typed);
+}

@@ -1,0 +1,11 @@
+import { OPERATIONS } from '../operations/registry.js';
+import type { Command } from './command.js';
+import { operationCommand } from './operation-command.js';
+
+/** Every subcommand by name, loaded on demand. */
+export const COMMANDS: Record<string, () => Promise<Command>> = {
+  ...Object.fromEntries(
+    Object.entries(OPERATIONS).map(([name, load]) => [name, async () => operationCommand(await load())]),
+  ),
+  devices: async () => (await import('./devices-command.js')).devicesCommand,
+};

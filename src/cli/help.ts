@@ -1,0 +1,64 @@
+import { describeOptions, type OptionDescription } from '../operations/describe-options.js';
+import type { Command } from './command.js';
+
+const WIDTH = 100;
+const MAX_TERM_WIDTH = 30;
+
+export async function overviewHelp(commands: Record<string, () => Promise<Command>>): Promise<string> {
+  const rows = await Promise.all(
+    Object.entries(commands).map(async ([name, load]): Promise<Row> => [name, (await load()).description]),
+  );
+  return [
+    'Usage: hamtile COMMAND [options]',
+    'Exact DNA barcode clustering on WebGPU.',
+    `Commands:\n${twoColumns(rows)}`,
+    'Example:\n  hamtile cluster barcodes.tsv.gz -d 3 -o clusters.tsv',
+    'hamtile COMMAND --help lists the options of a command, and hamtile --version prints the version.\n',
+  ].join('\n\n');
+}
+
+export function commandHelp(name: string, command: Command): string {
+  const rows = describeOptions(command.options).map(
+    (option): Row => [`${option.short ? '' : '    '}${optionTerm(option)}`, optionText(option)],
+  );
+  return [
+    `Usage: ${usageLine(name, command)}`,
+    wrap(command.description, WIDTH).join('\n'),
+    ...(command.operands === 'INPUT...' ? ['An INPUT is a file, a folder of files, or - for standard input.'] : []),
+    `Options:\n${twoColumns([...rows, ['-h, --help', 'Show this text.']])}\n`,
+  ].join('\n\n');
+}
+
+export function usageLine(name: string, command: Command): string {
+  const required = describeOptions(command.options).filter((option) => option.required);
+  const flags = required.map(({ flag, value }) => `${flag} ${value}`);
+  return ['hamtile', name, command.operands ?? [], flags, '[options]'].flat().join(' ');
+}
+
+export function optionTerm({ short, flag, value }: OptionDescription): string {
+  return `${short ? `-${short}, ` : ''}${flag}${value ? ` ${value}` : ''}`;
+}
+
+export function optionText(option: OptionDescription): string {
+  const parts = [option.description.replace(/(?<![.?])$/, '.')];
+  if (option.choices) parts.push(`One of ${option.choices.join(', ')}.`);
+  const fallback = option.default === false ? '' : String(option.default ?? '');
+  if (fallback !== '') parts.push(`Default: ${fallback}.`);
+  return parts.join(' ');
+}
+
+type Row = [term: string, text: string];
+
+function twoColumns(rows: Row[]): string {
+  const termWidth = Math.min(MAX_TERM_WIDTH, Math.max(...rows.map(([term]) => term.length)));
+  const margin = `\n${' '.repeat(termWidth + 4)}`;
+  const lines = rows.map(([term, text]) => {
+    const start = term.length > termWidth ? `  ${term}${margin}` : `  ${term.padEnd(termWidth)}  `;
+    return start + wrap(text, WIDTH - termWidth - 4).join(margin);
+  });
+  return lines.join('\n');
+}
+
+function wrap(text: string, width: number): string[] {
+  return (text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, 'g')) ?? []).map((line) => line.trimEnd());
+}

@@ -1,0 +1,122 @@
+import { fstatSync } from 'node:fs';
+import * as v from 'valibot';
+import { HamtileError } from '../errors.js';
+import { chooseOutput, OUTPUT_FORMATS, type OutputFormatName } from '../formats/write-table.js';
+import type { Inputs, Operation, Summary } from '../operations/operation.js';
+import { choice, names, text, toggle } from '../operations/option.js';
+import type { Progress } from '../progress.js';
+import type { Arguments, Command } from './command.js';
+import { type Destination, openDestination } from './destination.js';
+import { inputFiles } from './input-files.js';
+import { ProgressBar } from './progress-bar.js';
+import { runHere } from './run-here.js';
+import { summaryText, warningText } from './summary-text.js';
+
+/** One run of an operation, with everything that does not depend on where it is computed. */
+export interface OperationRun {
+  operation: Operation;
+  inputs: Inputs;
+  /** The operation's options, validated and with defaults. */
+  options: Record<string, unknown>;
+  /** The same options as they were typed, fit for a query string. */
+  given: Record<string, string>;
+  output: ReturnType<typeof chooseOutput>;
+  onProgress?: (progress: Progress) => void;
+  /** Takes the result's bytes, formatted and compressed as `output` says. */
+  deliver(chunks: AsyncIterable<Uint8Array>): Promise<void>;
+}
+
+/** The flags that every operation has on the command line. */
+export const RUN_OPTIONS = v.strictObject({
+  output: v.optional(
+    text({
+      description: 'Write the result here, not to standard output. The name gives the format and the compression.',
+      short: 'o',
+      value: 'FILE',
+    }),
+  ),
+  format: v.optional(
+    choice(
+      { description: "The result's format, where it is not TSV or what the name says." },
+      Object.keys(OUTPUT_FORMATS) as OutputFormatName[],
+    ),
+  ),
+  summary: v.optional(text({ description: "Write the run's summary as JSON.", value: 'FILE' })),
+  quiet: toggle({ description: 'Print only warnings and errors.', short: 'q' }),
+});
+
+export function operationCommand(operation: Operation): Command {
+  const extraInputs = Object.entries(operation.extraInputs).map(([role, { description, required }]) => {
+    const paths = names({ description, value: 'FILE' });
+    return [role, required ? paths : v.optional(paths)];
+  });
+  return {
+    description: operation.description,
+    operands: 'INPUT...',
+    options: v.strictObject({
+      ...Object.fromEntries(extraInputs),
+      ...operation.options.entries,
+      ...RUN_OPTIONS.entries,
+    }),
+    pathLists: Object.keys(operation.extraInputs),
+    run: (options, typed) => runOperation(operation, options, typed),
+  };
+}
+
+async function runOperation(operation: Operation, options: Record<string, unknown>, typed: Arguments): Promise<void> {
+  const settings = v.parse(RUN_OPTIONS, pick(options, RUN_OPTIONS.entries));
+  const warnings: string[] = [];
+  const extraPaths = pick(options, operation.extraInputs) as Record<string, string[]>;
+  const inputs = inputFiles({ input: typed.operands, ...extraPaths }, warnings);
+  const sources = Object.values(inputs).flat();
+  const output = chooseOutput(settings.output, settings.format);
+  const destination = openDestination(settings.output ?? '-', sources);
+  const summaryDestination = settings.summary === undefined ? undefined : openDestination(settings.summary, sources);
+  checkDestinations(output, destination, summaryDestination);
+
+  const bar = !settings.quiet && showsProgress() ? new ProgressBar(process.stderr) : undefined;
+  let delivered = false;
+  const run: OperationRun = {
+    operation,
+    inputs,
+    options: pick(options, operation.options.entries),
+    given: pick(typed.given, operation.options.entries) as Record<string, string>,
+    output,
+    onProgress: bar && ((progress) => bar.update(progress)),
+    async deliver(chunks) {
+      delivered = await destination.write(bar && destination.isTerminal ? closingBar(chunks, bar) : chunks);
+    },
+  };
+  const summary: Summary = await runHere(run).finally(() => bar?.close());
+  // The summary of a run that was cut short would be wrong.
+  if (!delivered) return;
+  summary.warnings.unshift(...warnings);
+  await summaryDestination?.write([Buffer.from(`${JSON.stringify(summary, null, 2)}\n`)]);
+  const report = (settings.quiet ? '' : summaryText(summary, process.uptime())) + warningText(summary.warnings);
+  if (report) process.stderr.on('error', () => {}).write(report);
+}
+
+function checkDestinations(output: OperationRun['output'], result: Destination, summary?: Destination): void {
+  if (result.file && result.file === summary?.file) {
+    throw new HamtileError('usage', '--output and --summary name the same file. Give each its own.');
+  }
+  if (result.isTerminal && !/^text\/|json$/.test(OUTPUT_FORMATS[output.format].mediaType)) {
+    throw new HamtileError('usage', `The ${output.format} format is not text. Write it to a file with -o.`);
+  }
+}
+
+function showsProgress(): boolean {
+  return fstatSync(2).isCharacterDevice() && process.stderr.isTTY && process.env.TERM !== 'dumb';
+}
+
+/** Rows on the terminal take the place of the bar. */
+async function* closingBar(chunks: AsyncIterable<Uint8Array>, bar: ProgressBar): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    bar.close();
+    yield chunk;
+  }
+}
+
+function pick(values: Record<string, unknown>, keys: object): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(values).filter(([key, value]) => key in keys && value !== undefined));
+}

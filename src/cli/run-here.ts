@@ -1,0 +1,16 @@
+import { Devices } from '../devices/devices.js';
+import { writeTable } from '../formats/write-table.js';
+import type { Summary } from '../operations/operation.js';
+import type { OperationRun } from './operation-command.js';
+
+/** Runs an operation in this process. */
+export async function runHere(run: OperationRun): Promise<Summary> {
+  const devices = new Devices();
+  try {
+    const result = await run.operation.run(run.inputs, run.options, { devices, onProgress: run.onProgress });
+    await run.deliver(writeTable(result, run.output.format, run.output.compression));
+    return result.summary;
+  } finally {
+    await devices.close();
+  }
+}
