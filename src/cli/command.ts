@@ -12,6 +12,8 @@ export interface Command<Entries extends v.ObjectEntries = v.ObjectEntries> {
   description: string;
   /** How help shows the operands, such as `INPUT...`. A command without this takes none. */
   operands?: string;
+  /** Lines that help shows under the description, as they are. */
+  details?: string[];
   options: v.StrictObjectSchema<Entries, undefined>;
   /** Keys of list options whose values are paths, and so are not split at commas. */
   pathLists?: string[];

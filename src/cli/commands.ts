@@ -8,4 +8,5 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
     Object.entries(OPERATIONS).map(([name, load]) => [name, async () => operationCommand(await load())]),
   ),
   devices: async () => (await import('./devices-command.js')).devicesCommand,
+  bench: async () => (await import('./bench-command.js')).benchCommand,
 };

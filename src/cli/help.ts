@@ -24,7 +24,7 @@ export function commandHelp(name: string, command: Command): string {
   return [
     `Usage: ${usageLine(name, command)}`,
     wrap(command.description, WIDTH).join('\n'),
-    ...(command.operands === 'INPUT...' ? ['An INPUT is a file, a folder of files, or - for standard input.'] : []),
+    ...(command.details ? [command.details.join('\n')] : []),
     `Options:\n${twoColumns([...rows, ['-h, --help', 'Show this text.']])}\n`,
   ].join('\n\n');
 }

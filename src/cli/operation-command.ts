@@ -53,6 +53,7 @@ export function operationCommand(operation: Operation): Command {
   return {
     description: operation.description,
     operands: 'INPUT...',
+    details: ['An INPUT is a file, a folder of files, or - for standard input.'],
     options: v.strictObject({
       ...Object.fromEntries(extraInputs),
       ...operation.options.entries,

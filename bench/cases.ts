@@ -1,0 +1,58 @@
+import type { Bench } from './bench.js';
+
+export interface BenchCase {
+  description: string;
+  /** Whether it runs when no case is named. */
+  standard: boolean;
+  /** A case times things, checks every result that it timed, and hands its figures to `bench.record`. */
+  load(): Promise<(bench: Bench) => Promise<void>>;
+}
+
+/** In the order in which they run. Sizes are those of the default `--size`. */
+export const CASES: Record<string, BenchCase> = {
+  mapseq: {
+    description: 'A million 30-base barcodes at Hamming 3, on the adapter, the CPU device and auto',
+    standard: true,
+    load: async () => (await import('./cases/hamming.js')).mapseq,
+  },
+  shapes: {
+    description: 'Libraries with constant spacers, huge clones and skewed bases',
+    standard: true,
+    load: async () => (await import('./cases/hamming.js')).shapes,
+  },
+  small: {
+    description: 'Small inputs, where auto must match the better device',
+    standard: true,
+    load: async () => (await import('./cases/hamming.js')).small,
+  },
+  edits: {
+    description: 'Levenshtein on 20 bases, and both metrics on 100 bases',
+    standard: true,
+    load: async () => (await import('./cases/edits.js')).edits,
+  },
+  umis: {
+    description: 'Five million UMIs in a million groups, by the directional method',
+    standard: true,
+    load: async () => (await import('./cases/umis.js')).umis,
+  },
+  dense: {
+    description: 'All 9-mers at distance 3, by every method',
+    standard: false,
+    load: async () => (await import('./cases/dense.js')).dense,
+  },
+  '10x': {
+    description: 'Ten million sequences',
+    standard: false,
+    load: async () => (await import('./cases/scale.js')).tenfold,
+  },
+  '100x': {
+    description: 'A hundred million sequences; needs 5 GB of disk',
+    standard: false,
+    load: async () => (await import('./cases/scale.js')).hundredfold,
+  },
+  peers: {
+    description: 'Bartender, starcode and bowtie, where they are on PATH',
+    standard: true,
+    load: async () => (await import('./cases/peers.js')).peers,
+  },
+};

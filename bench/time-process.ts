@@ -1,0 +1,51 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { accessSync, constants, readFileSync } from 'node:fs';
+import { basename, delimiter, join } from 'node:path';
+
+const SAMPLE_MILLISECONDS = 10;
+const MESSAGE_CHARACTERS = 2000;
+
+export interface Timing {
+  seconds: number;
+  /** The peak of resident memory, which only Linux reports. */
+  peakBytes?: number;
+}
+
+export async function timeProcess(program: string, words: string[], cwd: string, signal: AbortSignal): Promise<Timing> {
+  const start = performance.now();
+  const child = spawn(program, words, { cwd, signal, stdio: ['ignore', 'ignore', 'pipe'] });
+  let messages = '';
+  child.stderr.setEncoding('utf8').on('data', (text) => {
+    messages = (messages + text).slice(-MESSAGE_CHARACTERS);
+  });
+  let peakBytes: number | undefined;
+  const sampler = setInterval(() => {
+    peakBytes = peakMemory(child.pid) ?? peakBytes;
+  }, SAMPLE_MILLISECONDS);
+  const [code, killer] = await once(child, 'close').finally(() => clearInterval(sampler));
+  const seconds = (performance.now() - start) / 1000;
+  if (code === 0) return { seconds, peakBytes };
+  throw new Error(`${basename(program)} ${words.join(' ')} ended with ${killer ?? `code ${code}`}: ${messages.trim()}`);
+}
+
+/** The kernel's high-water mark for a live process, so that sampling can miss only its last moments. */
+export function peakMemory(pid: number | undefined): number | undefined {
+  try {
+    const kibibytes = /^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1];
+    return kibibytes === undefined ? undefined : Number(kibibytes) * 1024;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isOnPath(program: string): boolean {
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => {
+    try {
+      accessSync(join(folder, program), constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
