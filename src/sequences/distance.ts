@@ -1,0 +1,65 @@
+import { countBits } from './bits.js';
+import { editDistance } from './edit-distance.js';
+import { lengthOf, MAX_LENGTH, type Packed, startOf, widthOf } from './packed.js';
+import { reverseComplements } from './strands.js';
+
+export type Metric = 'hamming' | 'levenshtein';
+
+/** What "distance" means in one run. */
+export interface DistanceRules {
+  metric: Metric;
+  /** N equals every base; otherwise it equals only N. */
+  wildcard: boolean;
+  /** The distance is the smaller of those to a sequence and to its reverse complement. */
+  bothStrands: boolean;
+}
+
+/** The Hamming distance between different lengths. */
+export const INCOMPARABLE = 0xffff;
+
+export type Measure = (leftId: number, rightId: number) => number;
+
+/** Measures single pairs on the host: members against their representative, and the pairs that a search found. */
+export function measureBetween(left: Packed, right: Packed, rules: DistanceRules): Measure {
+  const forward = measureOneStrand(left, right, rules);
+  if (!rules.bothStrands) return forward;
+  const reverse = measureOneStrand(left, reverseComplements(right), rules);
+  return (a, b) => Math.min(forward(a, b), reverse(a, b));
+}
+
+export function measureOneStrand(left: Packed, right: Packed, { metric, wildcard }: DistanceRules): Measure {
+  return (a, b) => {
+    const leftLength = lengthOf(left, a);
+    const rightLength = lengthOf(right, b);
+    const leftStart = startOf(left, a);
+    const rightStart = startOf(right, b);
+    const substitutions =
+      leftLength === rightLength
+        ? hammingDistance(left, leftStart, right, rightStart, widthOf(leftLength), wildcard)
+        : INCOMPARABLE;
+    // Between equal lengths an insertion needs a deletion, so nothing beats two substitutions or fewer.
+    if (metric === 'hamming' || substitutions <= 2) return substitutions;
+    const band = Math.min(substitutions, MAX_LENGTH);
+    return editDistance(left, leftStart, leftLength, right, rightStart, rightLength, wildcard, band);
+  };
+}
+
+export function hammingDistance(
+  left: Pick<Packed, 'planes' | 'unknown'>,
+  leftStart: number,
+  right: Pick<Packed, 'planes' | 'unknown'>,
+  rightStart: number,
+  width: number,
+  wildcard: boolean,
+): number {
+  let distance = 0;
+  for (let a = leftStart, b = rightStart; a < leftStart + width; a++, b++) {
+    const differing = (left.planes[2 * a] ^ right.planes[2 * b]) | (left.planes[2 * a + 1] ^ right.planes[2 * b + 1]);
+    const leftMissing = left.unknown ? left.unknown[a] : 0;
+    const rightMissing = right.unknown ? right.unknown[b] : 0;
+    distance += countBits(
+      wildcard ? differing & ~(leftMissing | rightMissing) : differing | (leftMissing ^ rightMissing),
+    );
+  }
+  return distance;
+}

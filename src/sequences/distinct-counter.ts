@@ -1,0 +1,177 @@
+import { HamtileError } from '../errors.js';
+import { arrayLike, take, withRoom } from './arrays.js';
+import { sortByBytes } from './byte-order.js';
+import { DistinctEstimate } from './distinct-estimate.js';
+import type { GroupKeys } from './group-keys.js';
+import type { Sorted } from './key-sort.js';
+import { type Counts, NONE, type SequenceSet, takePacked } from './packed.js';
+import type { SequenceRows } from './rows.js';
+import { EMPTY, type PackRules, SequenceList } from './sequence-list.js';
+
+const MAX_COUNT = 2 ** 53;
+/** What later stages need for each sequence, beyond its packed form: sort keys, buckets, labels and cluster figures. */
+const WORKING_BYTES = 36;
+
+export interface CounterRules extends PackRules {
+  /** Remember each row's sequence. Memory then follows rows, not distinct sequences. */
+  mapRows?: boolean;
+  /** Remember how many rows each sequence stands for. */
+  countRows?: boolean;
+  /** Repeats are merged no sooner than this many rows. */
+  mergeAfter?: number;
+}
+
+export interface Tally {
+  rows: number;
+  count: number;
+}
+
+export interface Distinct {
+  set: SequenceSet;
+  /** With `mapRows`: each input row's id, or `NONE` where it was left out. */
+  idOfRow: Uint32Array | null;
+  /** With `countRows`: each id's number of rows. */
+  rowCounts: Float64Array | null;
+}
+
+/** Reduces rows to their distinct sequences, by packing them as they come and sorting out the repeats now and then. */
+export class DistinctCounter {
+  readonly all: Tally = { rows: 0, count: 0 };
+  readonly empty: Tally = { rows: 0, count: 0 };
+  readonly unknown: Tally = { rows: 0, count: 0 };
+  private readonly rules: CounterRules;
+  private readonly groupKeys: GroupKeys | null;
+  private readonly list = new SequenceList();
+  private readonly estimate = new DistinctEstimate();
+  private indexOfRow = new Uint32Array(0);
+  /** Rows behind the entries that earlier merges left; every later entry is one row. */
+  private mergedRowCounts: Float64Array = new Float64Array(0);
+
+  constructor(rules: CounterRules, groupKeys: GroupKeys | null = null) {
+    this.rules = rules;
+    this.groupKeys = groupKeys;
+  }
+
+  /** The memory that a run on the rows so far would need at its peak. */
+  get peakBytes(): number {
+    const { size, words, unknown, ragged, counts, groups } = this.list;
+    const perEntry = counts.BYTES_PER_ELEMENT + (ragged ? 6 : 0) + (groups ? 4 : 0) + (this.rules.countRows ? 8 : 0);
+    const packed = words * (unknown ? 12 : 8) + size * perEntry;
+    const rowMap = this.rules.mapRows ? 8 * this.all.rows : 0;
+    return 2 * packed + size * WORKING_BYTES + rowMap + 2 * (this.groupKeys?.byteLength ?? 0);
+  }
+
+  add(rows: SequenceRows): void {
+    const { list, rules } = this;
+    const firstRow = this.all.rows;
+    const firstEntry = list.size;
+    this.addToTotal(rows);
+    if (this.all.count > 0xffffffff && list.counts instanceof Uint32Array) {
+      list.counts = Float64Array.from(list.counts.subarray(0, list.size));
+    }
+    const indices = list.append(rows, this.groupKeys?.number(rows.groups, rows.size) ?? null, rules);
+    if (list.size - firstEntry < rows.size) this.tallyLeftOut(rows, indices);
+    if (rules.mapRows) {
+      this.indexOfRow = withRoom(this.indexOfRow, this.all.rows, firstRow);
+      this.indexOfRow.set(indices, firstRow);
+      return;
+    }
+    this.estimate.add(list, firstEntry);
+    if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.mergeRepeats(3);
+  }
+
+  /** Frees the memory of repeats, if the entries outnumber the distinct sequences by `factor`. */
+  mergeRepeats(factor: number): void {
+    if (this.rules.mapRows || this.list.size < factor * this.estimate.value()) return;
+    const { set, rowCounts } = this.merge();
+    this.list.reset(set);
+    this.mergedRowCounts = rowCounts ?? this.mergedRowCounts;
+  }
+
+  /** `groupNumbers` is the result of `GroupKeys.sort`, once all inputs that share the keys have been added. */
+  finish(groupNumbers: Uint32Array | null = null): Distinct {
+    const { list } = this;
+    if (this.groupKeys && groupNumbers) {
+      list.groups = take(groupNumbers, list.groups?.subarray(0, list.size) ?? new Uint32Array(0));
+    }
+    const distinct = this.merge();
+    list.reset(distinct.set);
+    return distinct;
+  }
+
+  private merge(): Distinct {
+    const { list, rules } = this;
+    const sorted = sortByBytes(list, list.groups);
+    const firsts = firstOfEachRun(sorted);
+    const set: SequenceSet = {
+      ...takePacked(list, firsts),
+      counts: sumRuns(sorted, list.counts, firsts.length),
+      groups: list.groups && take(list.groups, firsts),
+    };
+    let rowCounts: Float64Array | null = null;
+    if (rules.countRows) {
+      const perEntry = new Float64Array(list.size).fill(1);
+      perEntry.set(this.mergedRowCounts);
+      rowCounts = sumRuns(sorted, perEntry, set.size);
+    }
+    const idOfRow = rules.mapRows ? mapRows(sorted, this.indexOfRow.subarray(0, this.all.rows)) : null;
+    return { set, idOfRow, rowCounts };
+  }
+
+  private addToTotal(rows: SequenceRows): void {
+    const { size, counts } = rows;
+    let total = this.all.count;
+    for (let row = 0; row < size; row++) {
+      const count = counts ? counts[row] : 1;
+      if (count > MAX_COUNT - total) {
+        throw new HamtileError(
+          'limit',
+          `${rows.place(row)}: the counts add up to more than the limit of 2^53 (9,007,199,254,740,992). Check that --count-column names the counts, or scale them down.`,
+        );
+      }
+      total += count;
+    }
+    this.all.count = total;
+    this.all.rows += size;
+  }
+
+  private tallyLeftOut({ size, counts }: SequenceRows, indices: Int32Array): void {
+    for (let row = 0; row < size; row++) {
+      if (indices[row] >= 0) continue;
+      const tally = indices[row] === EMPTY ? this.empty : this.unknown;
+      tally.rows++;
+      tally.count += counts ? counts[row] : 1;
+      indices[row] = NONE;
+    }
+  }
+}
+
+function firstOfEachRun({ order, isFirst }: Sorted): Uint32Array {
+  let runs = 0;
+  for (let index = 0; index < order.length; index++) runs += isFirst[index];
+  if (runs === order.length) return order;
+  const firsts = new Uint32Array(runs);
+  for (let index = 0, run = 0; index < order.length; index++) if (isFirst[index]) firsts[run++] = order[index];
+  return firsts;
+}
+
+function sumRuns<Values extends Counts>({ order, isFirst }: Sorted, values: Values, runs: number): Values {
+  const sums = arrayLike(values, runs);
+  for (let index = 0, run = -1; index < order.length; index++) {
+    run += isFirst[index];
+    sums[run] += values[order[index]];
+  }
+  return sums;
+}
+
+/** Turns each row's index in the list into its id, in place. */
+function mapRows({ order, isFirst }: Sorted, indexOfRow: Uint32Array): Uint32Array {
+  const ids = new Uint32Array(order.length);
+  for (let index = 0, id = -1; index < order.length; index++) {
+    id += isFirst[index];
+    ids[order[index]] = id;
+  }
+  for (let row = 0; row < indexOfRow.length; row++)
+    if (indexOfRow[row] !== NONE) indexOfRow[row] = ids[indexOfRow[row]];
+  return indexOfRow;
+}
