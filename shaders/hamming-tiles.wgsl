@@ -1,0 +1,77 @@
+// Hamming hits, register-blocked: an invocation holds 4 * QUADS rows and streams its columns past them, so each load
+// serves that many distances. The loops over QUADS and WIDTH have constant bounds, and compilers unroll them.
+
+// Records of QUADS masks, then (first row, first column).
+@group(0) @binding(4) var<storage, read_write> records: array<vec4u>;
+
+// One word of four rows.
+struct Quad {
+  low: vec4u,
+  high: vec4u,
+  unknown: vec4u,
+}
+
+fn quad_of(row: u32, word: u32) -> Quad {
+  let a = word_of(row, word);
+  let b = word_of(row + 1u, word);
+  let c = word_of(row + 2u, word);
+  let d = word_of(row + 3u, word);
+  return Quad(vec4u(a.x, b.x, c.x, d.x), vec4u(a.y, b.y, c.y, d.y), vec4u(a.z, b.z, c.z, d.z));
+}
+
+// The number of `differences`, for four rows at once.
+fn mismatches(rows: Quad, column: vec4u) -> vec4u {
+  var bits = (rows.low ^ column.xxxx) | (rows.high ^ column.yyyy);
+  if (UNKNOWN == 1u) {
+    bits |= rows.unknown ^ column.zzzz;
+  }
+  if (UNKNOWN == 2u) {
+    bits &= ~(rows.unknown | column.zzzz);
+  }
+  return countOneBits(bits);
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if (id.x >= dispatch.invocations) {
+    return;
+  }
+  let tile = tiles[id.x];
+  let beyond = vec4i(i32(dispatch.arguments[0].x) + 1);
+  var rows: array<Quad, QUADS * WIDTH>;
+  for (var index = 0u; index < QUADS * WIDTH; index++) {
+    rows[index] = quad_of(tile.x + 4u * (index / WIDTH), index % WIDTH);
+  }
+  for (var first = tile.y; first < tile.z; first += 32u) {
+    var masks: array<vec4u, QUADS>;
+    var bit = 1u;
+    let end = min(first + 32u, tile.z);
+    for (var column = first; column < end; column++) {
+      var distances: array<vec4u, QUADS>;
+      for (var word = 0u; word < WIDTH; word++) {
+        let bases = word_of(column, word);
+        for (var quad = 0u; quad < QUADS; quad++) {
+          distances[quad] += mismatches(rows[quad * WIDTH + word], bases);
+        }
+      }
+      for (var quad = 0u; quad < QUADS; quad++) {
+        masks[quad] |= select(vec4u(0u), vec4u(bit), vec4i(distances[quad]) < beyond);
+      }
+      bit <<= 1u;
+    }
+    var hits = vec4u(0u);
+    for (var quad = 0u; quad < QUADS; quad++) {
+      hits |= masks[quad];
+    }
+    if (any(hits != vec4u(0u))) {
+      let record = atomicAdd(&status.offered, 1u);
+      if (record < dispatch.capacity) {
+        for (var quad = 0u; quad < QUADS; quad++) {
+          records[record * (QUADS + 1u) + quad] = masks[quad];
+        }
+        records[record * (QUADS + 1u) + QUADS] = vec4u(tile.x, first, 0u, 0u);
+      }
+    }
+  }
+  finish(id.x);
+}

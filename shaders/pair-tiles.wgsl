@@ -1,0 +1,24 @@
+// Hits of one row against at most 32 columns, for distances that are too costly or too wide to block in registers.
+
+// (mask, row, first column)
+@group(0) @binding(4) var<storage, read_write> records: array<vec4u>;
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+  if (id.x >= dispatch.invocations) {
+    return;
+  }
+  let tile = tiles[id.x];
+  let limit = dispatch.arguments[0].x;
+  var mask = 0u;
+  for (var column = tile.y; column < tile.z; column++) {
+    mask |= u32(pair_distance(tile.x, column, limit) <= limit) << (column - tile.y);
+  }
+  if (mask != 0u) {
+    let record = atomicAdd(&status.offered, 1u);
+    if (record < dispatch.capacity) {
+      records[record] = vec4u(mask, tile.x, tile.y, 0u);
+    }
+  }
+  finish(id.x);
+}

@@ -1,0 +1,223 @@
+import { HamtileError } from '../errors.js';
+import {
+  type Device,
+  type DeviceCosts,
+  type DeviceLimits,
+  type DeviceUsage,
+  emptyUsage,
+  type Kernel,
+  type KernelInput,
+  keyOf,
+  recordSize,
+  TILE_SIZE,
+  type TileShape,
+} from '../search/device.js';
+import type { OpenAdapter } from './adapters.js';
+import { Dispatcher } from './dispatcher.js';
+import { hitsSource, matrixSource, pairShape, tileShape } from './kernels.js';
+import { knownInput, knownMask } from './known-answer.js';
+import { HARDWARE_COSTS, HARDWARE_LIMITS, LLVMPIPE_COSTS, SOFTWARE_LIMITS, SWIFTSHADER_COSTS } from './profiles.js';
+
+/** Output up to this size is read along with the status, before it is known how much of it is used. */
+const EAGER_BYTES = 2 ** 18;
+const COMMON_KERNEL: Kernel = { metric: 'hamming', width: 1, unknown: 'none', ragged: false };
+
+/** The distance kernels on a WebGPU adapter. */
+export class GpuDevice implements Device {
+  readonly name: string;
+  readonly kind: 'hardware' | 'software';
+  readonly limits: DeviceLimits;
+  readonly costs: DeviceCosts;
+  private readonly dispatcher: Dispatcher;
+  private readonly tested = new Set<GPUComputePipeline>();
+  /** The end of the queue of callers. The buffers are shared, so one goes at a time. */
+  private turn: Promise<unknown> = Promise.resolve();
+
+  private constructor({ name, kind }: OpenAdapter, device: GPUDevice, limits: Partial<DeviceLimits>) {
+    this.name = name;
+    this.kind = kind;
+    this.dispatcher = new Dispatcher(device, name);
+    this.limits = { ...(kind === 'hardware' ? HARDWARE_LIMITS : SOFTWARE_LIMITS), ...limits };
+    this.costs = kind === 'hardware' ? HARDWARE_COSTS : /llvmpipe/i.test(name) ? LLVMPIPE_COSTS : SWIFTSHADER_COSTS;
+  }
+
+  /** Opens a device that has given a known answer. Each further kernel has to give one before its first use. */
+  static async open(adapter: OpenAdapter, limits: Partial<DeviceLimits> = {}): Promise<GpuDevice> {
+    const { maxStorageBufferBindingSize, maxBufferSize } = adapter.adapter.limits;
+    const device = await adapter.adapter
+      .requestDevice({ requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } })
+      .catch((error: Error) => {
+        const advice = 'Update the graphics driver, or use --device cpu.';
+        throw new HamtileError('device', `${adapter.name} could not be opened: ${error.message.trim()}. ${advice}`);
+      });
+    const opened = new GpuDevice(adapter, device, limits);
+    try {
+      await opened.hitsPipeline(COMMON_KERNEL);
+    } catch (error) {
+      opened.close();
+      throw error;
+    }
+    return opened;
+  }
+
+  get hasFailed(): boolean {
+    return this.dispatcher.hasFailed;
+  }
+
+  shape(kernel: Kernel): TileShape {
+    return tileShape(kernel, this.limits.tileColumns);
+  }
+
+  matrixColumns(kernel: Kernel): number {
+    return pairShape(kernel, this.limits.tileColumns).columns;
+  }
+
+  findHits(
+    input: KernelInput,
+    limit: number,
+    tileLists: Iterable<Uint32Array>,
+    onHits: (records: Int32Array) => void,
+    usage: DeviceUsage,
+  ): Promise<void> {
+    return this.inTurn(async () => {
+      const pipeline = await this.hitsPipeline(input.kernel);
+      let isUploaded = false;
+      for (const tiles of tileLists) {
+        await this.dispatchHits(pipeline, input, isUploaded, limit, tiles, onHits, usage);
+        isUploaded = true;
+      }
+    });
+  }
+
+  measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array> {
+    return this.inTurn(async () =>
+      this.dispatchMatrix(await this.matrixPipeline(input.kernel), input, tiles, cellCount, usage),
+    );
+  }
+
+  close(): void {
+    this.dispatcher.close();
+  }
+
+  private inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
+    const result = this.turn.then(work);
+    this.turn = result.catch(() => {});
+    return result;
+  }
+
+  /** If the records do not fit the output, none of them is used: the list is split and each part runs again. */
+  private async dispatchHits(
+    pipeline: GPUComputePipeline,
+    input: KernelInput,
+    isUploaded: boolean,
+    limit: number,
+    tiles: Uint32Array,
+    onHits: (records: Int32Array) => void,
+    usage: DeviceUsage,
+  ): Promise<void> {
+    const { dispatcher } = this;
+    const shape = this.shape(input.kernel);
+    const recordBytes = 4 * recordSize(shape);
+    const tileCount = tiles.length / TILE_SIZE;
+    const mostRecords = countRecords(tiles);
+    const capacity =
+      tileCount === 1 ? mostRecords : Math.min(mostRecords, Math.ceil(this.limits.outputBytes / recordBytes));
+    const eagerBytes = Math.min(capacity * recordBytes, EAGER_BYTES);
+    const { statuses, output } = await dispatcher.run(
+      () => {
+        const words = isUploaded ? dispatcher.buffer('words', 0) : dispatcher.upload('words', input.words, usage);
+        const buffers = [
+          words,
+          dispatcher.upload('tiles', tiles, usage),
+          dispatcher.buffer('output', capacity * recordBytes),
+        ];
+        return [{ pipeline, invocations: tileCount, buffers, arguments: [limit], capacity }];
+      },
+      usage,
+      { name: 'output', bytes: eagerBytes },
+    );
+    const { offered } = statuses[0];
+    if (offered > mostRecords) dispatcher.fail('a kernel reported more hits than its tiles have');
+    if (offered <= capacity) {
+      const bytes = offered * recordBytes;
+      onHits(
+        bytes <= eagerBytes ? output.subarray(0, bytes / 4) : await dispatcher.download('output', 0, bytes, usage),
+      );
+      return;
+    }
+    const step = TILE_SIZE * Math.ceil(tileCount / Math.ceil(offered / capacity));
+    for (let from = 0; from < tiles.length; from += step) {
+      await this.dispatchHits(pipeline, input, true, limit, tiles.subarray(from, from + step), onHits, usage);
+    }
+  }
+
+  private async dispatchMatrix(
+    pipeline: GPUComputePipeline,
+    input: KernelInput,
+    tiles: Uint32Array,
+    cellCount: number,
+    usage: DeviceUsage,
+  ): Promise<Uint32Array> {
+    const { dispatcher } = this;
+    const { output } = await dispatcher.run(
+      () => {
+        const inputs = [dispatcher.upload('words', input.words, usage), dispatcher.upload('tiles', tiles, usage)];
+        const buffers = [...inputs, dispatcher.buffer('output', 4 * cellCount)];
+        return [{ pipeline, invocations: tiles.length / TILE_SIZE, buffers }];
+      },
+      usage,
+      { name: 'output', bytes: 4 * cellCount },
+    );
+    return new Uint32Array(output.buffer, output.byteOffset, cellCount);
+  }
+
+  private hitsPipeline(kernel: Kernel): Promise<GPUComputePipeline> {
+    return this.testedPipeline(`hits ${keyOf(kernel)}`, hitsSource, kernel, async (pipeline) => {
+      const shape = this.shape(kernel);
+      const columns = Math.min(shape.columns, 8);
+      let masks: Int32Array = new Int32Array(0);
+      const keep = (records: Int32Array): void => {
+        masks = records.subarray(0, shape.rows);
+      };
+      await this.dispatchHits(
+        pipeline,
+        knownInput(kernel),
+        false,
+        2,
+        Uint32Array.of(1, 0, columns, 0),
+        keep,
+        emptyUsage(),
+      );
+      return masks.length === shape.rows && masks.every((mask, row) => mask === knownMask(row + 1, columns, 2));
+    });
+  }
+
+  private matrixPipeline(kernel: Kernel): Promise<GPUComputePipeline> {
+    return this.testedPipeline(`matrix ${keyOf(kernel)}`, matrixSource, kernel, async (pipeline) => {
+      const tiles = Uint32Array.of(7, 0, 1, 0, 2, 21, 22, 1);
+      const cells = await this.dispatchMatrix(pipeline, knownInput(kernel), tiles, 2, emptyUsage());
+      return cells[0] === 7 && cells[1] === 19;
+    });
+  }
+
+  private async testedPipeline(
+    key: string,
+    source: (kernel: Kernel) => string,
+    kernel: Kernel,
+    givesKnownAnswer: (pipeline: GPUComputePipeline) => Promise<boolean>,
+  ): Promise<GPUComputePipeline> {
+    const pipeline = await this.dispatcher.pipeline(key, () => source(kernel));
+    if (!this.tested.has(pipeline) && !(await givesKnownAnswer(pipeline))) {
+      this.dispatcher.fail(`the kernel "${key}" gave a wrong answer in its self-test`);
+    }
+    this.tested.add(pipeline);
+    return pipeline;
+  }
+}
+
+/** The records that the tiles would give if all had hits. */
+function countRecords(tiles: Uint32Array): number {
+  let records = 0;
+  for (let at = 0; at < tiles.length; at += TILE_SIZE) records += (tiles[at + 2] - tiles[at + 1] + 31) >>> 5;
+  return records;
+}

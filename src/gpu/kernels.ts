@@ -1,0 +1,53 @@
+import hammingPair from '../../shaders/hamming-pair.wgsl';
+import hammingTiles from '../../shaders/hamming-tiles.wgsl';
+import levenshteinPair from '../../shaders/levenshtein-pair.wgsl';
+import matrix from '../../shaders/matrix.wgsl';
+import pairTiles from '../../shaders/pair-tiles.wgsl';
+import rows from '../../shaders/rows.wgsl';
+import { type Kernel, type TileShape, wordSize } from '../search/device.js';
+
+/** Loop iterations that an invocation may plan for. llvmpipe stops at 65,535, counting every loop. */
+const LOOP_BUDGET = 40_000;
+const UNKNOWN_CODES = { none: 0, letter: 1, wildcard: 2 };
+
+/** Rows that an invocation holds in registers: about 16 words of each plane, and one row where that gives fewer than 4. */
+function rowsPerTile({ metric, width, ragged }: Kernel): number {
+  if (metric !== 'hamming' || ragged || width > 4) return 1;
+  return width === 1 ? 16 : width === 2 ? 8 : 4;
+}
+
+export function tileShape(kernel: Kernel, maxColumns: number): TileShape {
+  const rows = rowsPerTile(kernel);
+  return rows > 1 ? { rows, columns: Math.min(512, maxColumns) } : pairShape(kernel, maxColumns);
+}
+
+/** The tiles of the kernels that take one pair at a time. */
+export function pairShape({ metric, width }: Kernel, maxColumns: number): TileShape {
+  const loopsPerPair = metric === 'hamming' ? width + 2 : 34 * width * width + 4 * width + 4;
+  return { rows: 1, columns: Math.min(32, maxColumns, Math.floor(LOOP_BUDGET / loopsPerPair)) };
+}
+
+/** The source that declares a kernel's input. */
+export function rowsSource(kernel: Kernel): string {
+  const isWide = wordSize(kernel) === 4;
+  return `
+    const WIDTH = ${kernel.width}u;
+    const UNKNOWN = ${UNKNOWN_CODES[kernel.unknown]}u;
+    alias Stored = ${isWide ? 'vec4u' : 'vec2u'};
+    fn widen(word: Stored) -> vec4u { return ${isWide ? 'word' : 'vec4u(word, 0u, 0u)'}; }
+    ${rows}`;
+}
+
+function pairSource(kernel: Kernel): string {
+  return rowsSource(kernel) + (kernel.metric === 'hamming' ? hammingPair : levenshteinPair);
+}
+
+export function hitsSource(kernel: Kernel): string {
+  const rows = rowsPerTile(kernel);
+  if (rows === 1) return pairSource(kernel) + pairTiles;
+  return `const QUADS = ${rows / 4}u; ${rowsSource(kernel)}${hammingTiles}`;
+}
+
+export function matrixSource(kernel: Kernel): string {
+  return pairSource(kernel) + matrix;
+}

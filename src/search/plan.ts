@@ -1,0 +1,64 @@
+import { agreementChances, baseFrequencies, evenSample } from '../sequences/composition.js';
+import type { Block } from './blocks.js';
+import type { DeviceCosts, Kernel } from './device.js';
+import { hammingDesigns } from './hamming-seeds.js';
+import { countPairs, type Join, kernelOfJoin, type SearchRules } from './joins.js';
+import { levenshteinDesigns } from './levenshtein-seeds.js';
+import type { SeedDesign, SeedPair } from './seed.js';
+
+/** The passes that together meet every pair of neighbours in a join. The full matrix is one pass with an empty seed. */
+export interface Plan extends Join {
+  kernel: Kernel;
+  passes: SeedPair[];
+  /** Estimated nanoseconds for one cell, and for the whole plan. */
+  cellCost: number;
+  cost: number;
+}
+
+const SAMPLE_SIZE = 512;
+const MAX_PASSES = 2048;
+/** The fixed cost of a pass, as a number of rows. */
+const PASS_ROWS = 500;
+const NO_SEED: SeedPair['left'] = [];
+
+/** Chooses the seeds of least estimated cost, from the base composition of a sample. */
+export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Plan {
+  const { left, right } = join;
+  const kernel = kernelOfJoin(join, rules);
+  const cellCost = costs.cell(kernel, Math.max(left.maxLength, right.maxLength));
+  const denseCost = countPairs(join) * cellCost;
+  const passCost =
+    (left.size + (left === right && rules.metric === 'hamming' ? 0 : right.size) + PASS_ROWS) * costs.row;
+  const errors = rules.distance + left.wildcards + right.wildcards;
+  let best: SeedDesign | undefined;
+  let cost = denseCost;
+  if ((errors + 1) * passCost < denseCost) {
+    const chances = sampleChances(left, right);
+    const maxPasses = (): number => Math.min(MAX_PASSES, cost / passCost);
+    const designs =
+      rules.metric === 'hamming'
+        ? hammingDesigns(chances, errors, maxPasses)
+        : levenshteinDesigns(chances, right.maxLength, errors, maxPasses);
+    for (const design of designs) {
+      const estimate = design.passCount * passCost + design.meetings * denseCost;
+      if (estimate < cost) [best, cost] = [design, estimate];
+      // More passes can only save on meetings, and those are already negligible.
+      if (design === best && design.meetings * denseCost < passCost) break;
+    }
+  }
+  return { ...join, kernel, cellCost, cost, passes: best?.list() ?? [{ left: NO_SEED, right: NO_SEED }] };
+}
+
+/** For each position of the left block. Indels shift the bases of another length, so the left sample stands for both. */
+function sampleChances(left: Block, right: Block): Float64Array {
+  const sample = (block: Block): Float64Array =>
+    baseFrequencies(block, evenSample(block.size, SAMPLE_SIZE), block.maxLength);
+  const frequencies = sample(left);
+  const chances = agreementChances(
+    frequencies,
+    left !== right && left.maxLength === right.maxLength ? sample(right) : frequencies,
+  );
+  // A few rows cannot show that a position is constant, so they are blended with one row of random bases.
+  const trust = 1 - 1 / Math.min(Math.max(left.size, right.size) + 1, SAMPLE_SIZE);
+  return chances.map((chance) => trust * chance + (1 - trust) / 4);
+}

@@ -1,0 +1,85 @@
+import type { Monitor } from '../progress.js';
+import { type Searchable, splitIntoBlocks } from './blocks.js';
+import { type Device, type DeviceCosts, emptyUsage } from './device.js';
+import { Forest } from './forest.js';
+import type { Visit } from './hits.js';
+import { HostSearch, type OnWork, type Sink } from './host-search.js';
+import { type Join, listJoins, type SearchRules } from './joins.js';
+import { type Plan, planJoin } from './plan.js';
+
+/** Picks a device, given the nanoseconds that the work would take on a device with those costs. */
+export type ChooseDevice = (estimate: (costs: DeviceCosts) => number) => Promise<Device>;
+
+/** The sequences to compare: `left` with itself, or with `right`. */
+export interface Sides {
+  left: Searchable;
+  /** Only these of `left`, in ascending order. */
+  leftIds?: Uint32Array;
+  right?: Searchable;
+}
+
+/** The exact neighbour searches of one run. The first one settles which device they use. */
+export class Search {
+  readonly usage = emptyUsage();
+  private readonly choose: ChooseDevice;
+  private readonly monitor: Monitor;
+  private chosen: Device | undefined;
+  private tiles = 0;
+
+  constructor(choose: ChooseDevice, monitor: Monitor = {}) {
+    this.choose = choose;
+    this.monitor = monitor;
+  }
+
+  async device(estimate: (costs: DeviceCosts) => number = () => 0): Promise<Device> {
+    this.chosen ??= await this.choose(estimate);
+    return this.chosen;
+  }
+
+  /** Labels each sequence with the smallest id in its connected component. No edge is stored. */
+  async components(set: Searchable, rules: SearchRules): Promise<Uint32Array> {
+    const forest = new Forest(set.size);
+    await this.run({ left: set }, rules, forest);
+    return forest.flatten();
+  }
+
+  /**
+   * Visits every pair of neighbours, in no particular order. Under Levenshtein or both strands a pair may come more than
+   * once. Within one set, a pair comes in either orientation, and a sequence is not its own neighbour.
+   */
+  forEachPair(sides: Sides, rules: SearchRules, visit: Visit): Promise<void> {
+    const meetsItself = sides.right ? sides.right === sides.left : rules.metric === 'levenshtein' || rules.bothStrands;
+    return this.run(sides, rules, meetsItself ? (a, b) => (a === b ? undefined : visit(a, b)) : visit);
+  }
+
+  private async run({ left, leftIds, right }: Sides, rules: SearchRules, sink: Sink): Promise<void> {
+    const lefts = splitIntoBlocks(left, rules.wildcard, leftIds);
+    const plansFor = planner(listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard) : null, rules), rules);
+    const device = await this.device((costs) => totalCost(plansFor(costs)));
+    const plans = plansFor(device.costs);
+    const total = Math.ceil(totalCost(plans));
+    let done = 0;
+    const onWork: OnWork = (nanoseconds, tiles) => {
+      this.monitor.signal?.throwIfAborted();
+      done += nanoseconds;
+      this.tiles += tiles;
+      this.monitor.onProgress?.({ stage: 'search', done: Math.min(Math.floor(done), total), total, tiles: this.tiles });
+    };
+    await new HostSearch(device, rules, sink, this.usage, onWork).run(plans);
+    onWork(total, 0);
+  }
+}
+
+/** Plans the joins once for each device's costs. */
+function planner(joins: Join[], rules: SearchRules): (costs: DeviceCosts) => Plan[] {
+  const made = new Map<DeviceCosts, Plan[]>();
+  return (costs) => {
+    const plans = made.get(costs) ?? joins.map((join) => planJoin(join, rules, costs));
+    made.set(costs, plans);
+    return plans;
+  };
+}
+
+function totalCost(plans: Plan[]): number {
+  return plans.reduce((sum, plan) => sum + plan.cost, 0);
+}
