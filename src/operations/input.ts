@@ -25,17 +25,22 @@ export interface SequenceInput {
   rows: AsyncIterable<InputRows>;
 }
 
-/** Reads several sources as one, each in its own format, and finds their sequences, counts and groups. */
+/**
+ * Reads several sources as one, each in its own format, and finds their sequences, counts and groups.
+ * `columnsFor` may settle options once the first source's column names are known.
+ */
 export async function readSequenceRows(
   sources: Source[],
   options: InputOptions,
   summary: Summary,
   monitor: Monitor,
+  columnsFor?: (names: string[]) => InputOptions,
 ): Promise<SequenceInput> {
   const { first, tables } = await readTables(sources, options, summary, monitor);
+  const wanted = { ...options, ...columnsFor?.(first.schema.fields.map(({ name }) => name)) };
   const choose = async (table: StartedTable): Promise<ChosenColumns> => {
     try {
-      return chooseColumns(table, table.firstBatch, options, summary.warnings);
+      return chooseColumns(table, table.firstBatch, wanted, summary.warnings);
     } catch (error) {
       await table.close();
       throw error;

@@ -1,4 +1,9 @@
 import type { Operation } from './operation.js';
 
 /** Every operation by name, loaded on demand so that a run pays only for the code that it uses. */
-export const OPERATIONS: Record<string, () => Promise<Operation>> = {};
+export const OPERATIONS: Record<string, () => Promise<Operation>> = {
+  cluster: async () => (await import('./cluster.js')).cluster,
+  pairs: async () => (await import('./pairs.js')).pairs,
+  distances: async () => (await import('./distances.js')).distances,
+  match: async () => (await import('./match.js')).match,
+};

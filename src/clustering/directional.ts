@@ -1,0 +1,81 @@
+import { Forest } from '../search/forest.js';
+import { type ListWindow, NeighbourLists } from '../search/neighbour-lists.js';
+import { range } from '../sequences/arrays.js';
+import type { Counts } from '../sequences/packed.js';
+import { outranks, rankOrder } from '../sequences/rank.js';
+import type { Method } from './method.js';
+
+/**
+ * `a` leads to its neighbour `b` when count(a) >= ratio * count(b) - 1, and in rank order each unassigned sequence takes
+ * all that it reaches. So a sequence ends up with the best-ranked sequence that reaches it.
+ *
+ * Sequences that lead to each other share that answer, and are united as they are found. The remaining arrows run from
+ * a higher count to a lower one, and a sweep in rank order carries the answer along them.
+ */
+export const directional: Method = async (set, search, { rules, ratio, maxEntries }) => {
+  const { size, counts } = set;
+  const leads = arrowTest(counts, ratio);
+  const forest = new Forest(size);
+  const lists = await NeighbourLists.find(search, {
+    left: set,
+    rules,
+    order: rankOrder(counts, set.groups),
+    onPair: (a, b) => {
+      if (leads(a, b) && leads(b, a)) forest.unite(a, b);
+    },
+    keep: (a, b) => counts[a] > counts[b] && leads(a, b) && !leads(b, a),
+    maxEntries,
+  });
+  const roots = forest.flatten();
+  // By root: the best-ranked sequence known to reach that set.
+  const sources = range(size);
+  for (let id = 0; id < size; id++) if (outranks(counts, id, sources[roots[id]])) sources[roots[id]] = id;
+
+  // With a ratio near 1, a united set spans several counts and can gain a source after its arrows were followed.
+  for (let isSettled = false; !isSettled; ) {
+    const followed = new Uint8Array(size);
+    isSettled = true;
+    for await (const window of lists.windows()) {
+      if (!follow(window, counts, roots, sources, followed)) isSettled = false;
+    }
+  }
+  for (let id = 0; id < size; id++) roots[id] = sources[roots[id]];
+  return { labels: roots };
+};
+
+/** Returns false if a set's source changed after its arrows had been followed. */
+function follow(
+  { owners, starts, neighbours }: ListWindow,
+  counts: Counts,
+  roots: Uint32Array,
+  sources: Uint32Array,
+  followed: Uint8Array,
+): boolean {
+  let isSettled = true;
+  for (let index = 0; index < owners.length; index++) {
+    if (starts[index] === starts[index + 1]) continue;
+    const root = roots[owners[index]];
+    followed[root] = 1;
+    for (let at = starts[index]; at < starts[index + 1]; at++) {
+      const target = roots[neighbours[at]];
+      if (!outranks(counts, sources[root], sources[target])) continue;
+      sources[target] = sources[root];
+      if (followed[target]) isSettled = false;
+    }
+  }
+  return isSettled;
+}
+
+/** Reads the ratio as the decimal that the user wrote, so that 1.1 times 10 is exactly 11. */
+function arrowTest(counts: Counts, ratio: number): (a: number, b: number) => boolean {
+  const [whole, fraction = ''] = String(ratio).split('.');
+  const numerator = BigInt(whole + fraction);
+  const denominator = 10n ** BigInt(fraction.length);
+  const [top, bottom] = [Number(numerator), Number(denominator)];
+  return (a, b) => {
+    const have = (counts[a] + 1) * bottom;
+    const need = counts[b] * top;
+    if (have < 2 ** 53 && need < 2 ** 53) return have >= need;
+    return (BigInt(counts[a]) + 1n) * denominator >= BigInt(counts[b]) * numerator;
+  };
+}

@@ -1,0 +1,10 @@
+import { adjacency } from './adjacency.js';
+import { directional } from './directional.js';
+import { greedy } from './greedy.js';
+import type { Method } from './method.js';
+
+const components: Method = async (set, search, { rules }) => ({ labels: await search.components(set, rules) });
+
+export const METHODS = { components, directional, greedy, adjacency } satisfies Record<string, Method>;
+
+export type MethodName = keyof typeof METHODS;

@@ -1,0 +1,16 @@
+import * as v from 'valibot';
+import type { Inputs, Operation } from './operation.js';
+import { text } from './option.js';
+import type { OtherInput } from './read-distinct.js';
+
+export const againstInput: Operation['extraInputs'] = {
+  against: { description: 'Compare the input with these sequences, not with itself.', required: false },
+};
+
+export const againstOptions = {
+  againstColumn: v.optional(text({ description: 'The column of sequences in the --against file.', value: 'NAME' })),
+};
+
+export function againstOf({ against }: Inputs, options: { againstColumn?: string }): OtherInput | undefined {
+  return against?.length ? { sources: against, column: options.againstColumn, flag: '--against-column' } : undefined;
+}

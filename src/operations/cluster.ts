@@ -1,0 +1,90 @@
+import * as v from 'valibot';
+import { type Clusters, measureSpread, numberClusters } from '../clustering/clusters.js';
+import { consensusSpeller } from '../clustering/consensus.js';
+import { METHODS, type MethodName } from '../clustering/methods.js';
+import { clusterWarnings } from '../clustering/warnings.js';
+import { measureBetween } from '../sequences/distance.js';
+import { NONE } from '../sequences/packed.js';
+import { VIEWS } from './cluster-views.js';
+import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
+import { EngineRun } from './engine-run.js';
+import { inputOptions } from './input.js';
+import { type Operation, recordDropped, type Summary } from './operation.js';
+import { choice, decimal, integer, toggle } from './option.js';
+import { type DistinctInput, readDistinct } from './read-distinct.js';
+
+const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+const options = v.strictObject({
+  distance: distanceOption,
+  method: v.optional(choice({ description: 'How neighbours become clusters.' }, METHOD_NAMES), 'components'),
+  ratio: v.optional(
+    decimal({ description: 'With directional, a takes b if count(a) >= ratio * count(b) - 1.' }, 1, 1e9),
+    2,
+  ),
+  ...metricOptions,
+  view: v.optional(
+    choice({ description: 'One row per cluster, per distinct sequence or per input row.' }, [
+      'clusters',
+      'sequences',
+      'rows',
+    ]),
+    'clusters',
+  ),
+  consensus: toggle({ description: "Add each cluster's count-weighted consensus." }),
+  minCount: v.optional(integer({ description: 'Drop clusters with a smaller total count.' }, 0), 0),
+  ...inputOptions,
+  ...resourceOptions,
+});
+
+export interface ClusterFigures {
+  /** Distinct sequences. */
+  sequences: number;
+  clusters: number;
+  /** What the method estimated from the input, where it does. */
+  model?: Record<string, number>;
+}
+
+export const cluster: Operation<typeof options.entries, ClusterFigures> = {
+  name: 'cluster',
+  description: 'Group sequences that differ only by errors.',
+  extraInputs: {},
+  options,
+  async run({ input: sources }, options, context) {
+    const { method, ratio, view, minCount } = options;
+    const rules = searchRules(options, options.distance);
+    const run = await EngineRun.start('cluster', options, context);
+    const input = await readDistinct(run, sources, options, { mapRows: view === 'rows', countRows: minCount > 0 });
+    const { set } = input;
+    const { labels, figures: model } = await run.stage('search', () =>
+      METHODS[method](set, run.search, { rules, ratio, maxEntries: run.maxEntries }),
+    );
+    const clustering = await run.stage('label', () => {
+      context.onProgress?.({ stage: 'label', done: 0, total: 1 });
+      const clusters = numberClusters(set, labels, minCount);
+      const spread = measureSpread(clusters, measureBetween(set, set, rules));
+      run.summary.warnings.push(...clusterWarnings(set, clusters, spread, method, rules));
+      recordSmallClusters(run.summary, input, clusters);
+      return {
+        input,
+        clusters,
+        spread,
+        consensus: options.consensus ? consensusSpeller(set, clusters, spread, rules) : null,
+      };
+    });
+    const { schema, batches, rowCount } = VIEWS[view](clustering, run.summary.warnings);
+    const figures = { sequences: set.size, clusters: clustering.clusters.size, ...(model && { model }) };
+    return run.result<ClusterFigures>(schema, batches, figures, rowCount);
+  },
+};
+
+function recordSmallClusters(summary: Summary, { set, rowCounts }: DistinctInput, { clusterOf }: Clusters): void {
+  let rows = 0;
+  let count = 0;
+  for (let id = 0; rowCounts && id < set.size; id++) {
+    if (clusterOf[id] !== NONE) continue;
+    rows += rowCounts[id];
+    count += set.counts[id];
+  }
+  recordDropped(summary, 'belowMinCount', rows, count);
+}

@@ -1,0 +1,76 @@
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { BYTES_PER_ENTRY } from '../search/neighbour-lists.js';
+import { Search } from '../search/search.js';
+import { MemoryBudget } from '../sequences/memory.js';
+import { parseSize, type ResourceOptions } from './engine-options.js';
+import { type Context, emptySummary, type Result, type Summary } from './operation.js';
+
+/** Neighbour lists take at most this much, however much is free: past it, further passes cost little. */
+const MAX_LIST_BYTES = 600e6;
+const MIN_LIST_BYTES = 16e6;
+
+/** What the operations on the search engine share while they run: a summary, a memory budget and a device. */
+export class EngineRun {
+  readonly summary: Summary;
+  readonly budget: MemoryBudget;
+  readonly search: Search;
+  readonly context: Context;
+
+  private constructor(operation: string, options: ResourceOptions, context: Context) {
+    this.summary = emptySummary(operation);
+    this.budget = new MemoryBudget(options.maxMemory === undefined ? undefined : parseSize(options.maxMemory));
+    this.search = new Search((estimate) => context.devices.choose(options.device, estimate), context);
+    this.context = context;
+  }
+
+  /** An adapter that was asked for is opened now, so that its absence shows before a long read. */
+  static async start(operation: string, options: ResourceOptions, context: Context): Promise<EngineRun> {
+    const run = new EngineRun(operation, options, context);
+    if (options.device === 'gpu') await run.stage('open', () => run.search.device());
+    return run;
+  }
+
+  /** The entries of neighbour lists that fit what is left of the budget. */
+  get maxEntries(): number {
+    const bytes = this.budget.fits(2 * MAX_LIST_BYTES) ? MAX_LIST_BYTES : this.budget.spare() / 2;
+    return Math.floor(Math.max(MIN_LIST_BYTES, bytes) / BYTES_PER_ENTRY);
+  }
+
+  /** Runs `work`, and adds its time to a stage of the summary. */
+  async stage<Value>(name: string, work: () => Value | Promise<Value>): Promise<Value> {
+    this.context.signal?.throwIfAborted();
+    const started = performance.now();
+    const value = await work();
+    this.summary.seconds[name] = (this.summary.seconds[name] ?? 0) + (performance.now() - started) / 1000;
+    return value;
+  }
+
+  /** `figures` become part of the summary, where `batches` may go on changing them. */
+  async result<Figures extends object>(
+    schema: Schema,
+    batches: (figures: Figures) => Iterable<RecordBatch> | AsyncIterable<RecordBatch>,
+    figures: Figures,
+    rowCount?: number,
+  ): Promise<Result<Figures>> {
+    const summary = Object.assign(this.summary, figures);
+    const { context, search } = this;
+    const noteDevice = async (): Promise<void> => {
+      const { kind, name } = await search.device();
+      summary.device = { kind, name, ...search.usage };
+    };
+    await noteDevice();
+    async function* followed(): AsyncGenerator<RecordBatch> {
+      const started = performance.now();
+      let done = 0;
+      for await (const batch of batches(summary)) {
+        context.signal?.throwIfAborted();
+        yield batch;
+        done += batch.numRows;
+        context.onProgress?.({ stage: 'write', done, total: rowCount });
+      }
+      summary.seconds.write = (performance.now() - started) / 1000;
+      await noteDevice();
+    }
+    return { schema, batches: followed(), summary };
+  }
+}
