@@ -35,6 +35,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: true,
     load: async () => (await import('./cases/umis.js')).umis,
   },
+  http: {
+    description: 'A million and a thousand sequences as Arrow, to a warm server',
+    standard: true,
+    load: async () => (await import('./cases/http.js')).http,
+  },
   dense: {
     description: 'All 9-mers at distance 3, by every method',
     standard: false,

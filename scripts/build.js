@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 
 /** Files that start a process or a thread, by the name that `entryPath` takes. */
 const COMMAND_ENTRIES = {
+  demo: 'scripts/demo.ts',
   hamtile: 'src/cli/main.ts',
 };
 const LIBRARY_ENTRIES = {

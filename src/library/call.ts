@@ -1,0 +1,58 @@
+import { type RecordBatch, type Schema, Table } from 'apache-arrow';
+import type * as v from 'valibot';
+import { Devices } from '../devices/devices.js';
+import { HamtileError } from '../errors.js';
+import type { Inputs, Operation, Summary } from '../operations/operation.js';
+import { parseOptions } from '../operations/parse-options.js';
+import type { Monitor } from '../progress.js';
+import { type Input, toSources } from './input.js';
+
+/** A whole result. */
+export interface TableResult<Figures = object> {
+  table: Table;
+  summary: Summary & Figures;
+}
+
+/** A result that is computed as it is read, once. `summary` is complete when `batches` has ended. */
+export interface StreamResult<Figures = object> {
+  schema: Schema;
+  batches: AsyncIterable<RecordBatch>;
+  summary: Summary & Figures;
+}
+
+/** An operation's options under their camelCase names, with `signal` and `onProgress`. */
+export type OptionsOf<Declared extends { options: v.GenericSchema }> = v.InferInput<Declared['options']> & Monitor;
+
+/** Shared by every call, so that an adapter is opened once. An idle device holds no handle on the event loop. */
+const devices = new Devices();
+
+export async function stream<Entries extends v.ObjectEntries, Figures>(
+  operation: Operation<Entries, Figures>,
+  input: Input,
+  settings: Monitor,
+): Promise<StreamResult<Figures>> {
+  if (typeof settings !== 'object' || settings === null) {
+    throw new HamtileError('usage', `The options of ${operation.name} must be an object.`);
+  }
+  const { signal, onProgress, ...rest } = settings;
+  const given: Record<string, unknown> = rest;
+  const warnings: string[] = [];
+  const inputs: Inputs = { input: toSources(input, 'input', warnings) };
+  for (const [role, { description, required }] of Object.entries(operation.extraInputs)) {
+    if (given[role] !== undefined) inputs[role] = toSources(given[role] as Input, role, warnings);
+    else if (required) throw new HamtileError('usage', `${role} is required. ${description}`);
+    delete given[role];
+  }
+  const options = parseOptions(operation.options, given);
+  signal?.throwIfAborted();
+  const { schema, batches, summary } = await operation.run(inputs, options, { devices, signal, onProgress });
+  summary.warnings.unshift(...warnings);
+  return { schema, batches, summary };
+}
+
+export async function collect<Figures>(pending: Promise<StreamResult<Figures>>): Promise<TableResult<Figures>> {
+  const { schema, batches, summary } = await pending;
+  const collected: RecordBatch[] = [];
+  for await (const batch of batches) collected.push(batch);
+  return { table: new Table(schema, collected), summary };
+}

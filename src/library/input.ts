@@ -1,0 +1,49 @@
+import { fileURLToPath } from 'node:url';
+import { isArrowRecordBatch, isArrowTable, type RecordBatch, type Table } from 'apache-arrow';
+import { HamtileError } from '../errors.js';
+import { fileSources } from '../operations/file-sources.js';
+import type { Source } from '../operations/operation.js';
+
+type Part = Table | RecordBatch | string | URL | Uint8Array | AsyncIterable<Uint8Array>;
+
+/**
+ * An Arrow table or batch; the path of a file or folder; or a file's bytes, whole or as a stream. The items of an
+ * array are read as one input.
+ */
+export type Input = Part | readonly Part[];
+
+/** `role` is what messages call an input that has no path. */
+export function toSources(input: Input, role: string, warnings: string[]): Source[] {
+  const parts: readonly Part[] = Array.isArray(input) ? input : [input];
+  if (parts.length === 0)
+    throw new HamtileError('usage', `${role} is an empty array. Give at least one table or file.`);
+  return parts.flatMap((part, index): Source | Source[] => {
+    const name = parts.length > 1 ? `${role}[${index}]` : role;
+    if (typeof part === 'string') return fileSources(part, warnings);
+    if (part instanceof URL && part.protocol === 'file:') return fileSources(fileURLToPath(part), warnings);
+    if (part instanceof Uint8Array)
+      return { name, size: part.length, chunks: () => checkedChunks([part], name, false) };
+    if (isArrowTable(part)) return { name, schema: part.schema, batches: part.batches };
+    if (isArrowRecordBatch(part)) return { name, schema: part.schema, batches: [part] };
+    if (isStream(part)) return { name, chunks: () => checkedChunks(part, name, true) };
+    throw new HamtileError('usage', `${name} must be an Arrow table, a path, bytes or a stream of bytes.`);
+  });
+}
+
+function isStream(part: unknown): part is AsyncIterable<unknown> {
+  return typeof part === 'object' && part !== null && Symbol.asyncIterator in part;
+}
+
+/** Readers keep the chunks that they are given, and a caller's stream may fill the same buffer again. */
+async function* checkedChunks(
+  chunks: AsyncIterable<unknown> | Uint8Array[],
+  name: string,
+  copy: boolean,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    if (!(chunk instanceof Uint8Array)) {
+      throw new HamtileError('usage', `${name} gave something other than bytes. Open the stream without an encoding.`);
+    }
+    yield copy ? new Uint8Array(chunk) : chunk;
+  }
+}
