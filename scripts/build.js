@@ -8,6 +8,7 @@ import { build } from 'esbuild';
 const COMMAND_ENTRIES = {
   demo: 'scripts/demo.ts',
   hamtile: 'src/cli/main.ts',
+  'device-process': 'src/jobs/processes/main.ts',
 };
 const LIBRARY_ENTRIES = {
   index: 'src/index.ts',

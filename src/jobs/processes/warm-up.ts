@@ -1,0 +1,30 @@
+import { HamtileError } from '../../errors.js';
+import type { DeviceSummary } from '../../operations/operation.js';
+import type { DeviceProcess } from './device-process.js';
+import { SMALL_BYTES } from './request-lanes.js';
+import type { TaskLimits } from './task.js';
+
+export type Adapter = Pick<DeviceSummary, 'kind' | 'name'>;
+
+const SAMPLE = Buffer.from('ACGTACGTACGTACGTACGT\nACGTACGTACGTACGTACGA\nTTGCATTGCATTGCATTGCA\n');
+
+/** Clusters a few sequences on each device, which loads the code and opens the adapter. Gives the best that works. */
+export async function warmUp(process: DeviceProcess, limits: TaskLimits): Promise<Adapter> {
+  async function tryDevice(device: string): Promise<Adapter> {
+    const inputs = [{ role: 'input', name: 'sample', payload: { size: SAMPLE.length, bytes: SAMPLE } }];
+    const { summary } = await process.perform(
+      {
+        work: { kind: 'run', operation: 'cluster', options: { device }, inputs },
+        output: { format: 'json', path: '', memoryBytes: SMALL_BYTES },
+        limits: { ...limits, maxResultBytes: SMALL_BYTES, maxMemoryBytes: undefined },
+      },
+      {},
+    );
+    return { kind: summary.device?.kind ?? 'cpu', name: summary.device?.name ?? device };
+  }
+  const gpu = await tryDevice('gpu').catch((error) => {
+    if (!(error instanceof HamtileError && error.kind === 'device')) throw error;
+  });
+  const cpu = await tryDevice('cpu');
+  return gpu ?? cpu;
+}

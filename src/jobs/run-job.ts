@@ -1,0 +1,103 @@
+import { join } from 'node:path';
+import { HamtileError } from '../errors.js';
+import type { Summary } from '../operations/operation.js';
+import type { Progress } from '../progress.js';
+import { explainFullDisk, flush, publish, removeFolder } from './disk.js';
+import { hasEnded, type Job, type JobKey } from './job.js';
+import type { JobStore } from './job-store.js';
+import { type DeviceProcess, ProcessCrash } from './processes/device-process.js';
+import type { TaskLimits } from './processes/task.js';
+
+const MAX_CRASHES = 3;
+/** A job that takes the whole machine down leaves no record of a crash, only of its start. */
+const MAX_ATTEMPTS = 10;
+
+/** A job's result is stored in this format, and converted to others on request. */
+export const STORED_FORMAT = 'arrow';
+
+export function resultFile(folder: string, format: string): string {
+  return join(folder, `table.${format}`);
+}
+
+export interface JobRun {
+  store: JobStore;
+  device: DeviceProcess;
+  limits: TaskLimits;
+  maxSeconds: number;
+  /** Stops the run and leaves the job queued. */
+  signal: AbortSignal;
+  onState(job: Job): void;
+  onProgress(progress: Progress): void;
+}
+
+/**
+ * Runs a stored job until it has ended or `signal` stops it. It is safe to call again after a death at any point.
+ * It throws only where the job's record cannot be written.
+ */
+export async function runJob(key: JobKey, run: JobRun): Promise<void> {
+  let job = await run.store.read(key);
+  while (job && !hasEnded(job) && !run.signal.aborted) {
+    const before = job;
+    const record = async (changes: Partial<Job>): Promise<Job> => {
+      const changed = { ...before, ...changes };
+      if (hasEnded(changed)) changed.finishedAt = new Date().toISOString();
+      await run.store.write(changed);
+      run.onState(changed);
+      return changed;
+    };
+    if (job.attempts >= MAX_ATTEMPTS) {
+      const message = `The server died during this job ${job.attempts} times. Try a smaller input, or maxMemory.`;
+      await record({ state: 'failed', error: { kind: 'device', message } });
+      return;
+    }
+    const started = { startedAt: new Date().toISOString(), attempts: job.attempts + 1 };
+    await record({ ...started, state: 'running' });
+    const outcome = await attempt(job, run).then(
+      (summary): Partial<Job> => ({ ...started, state: 'done', summary }),
+      (error): Partial<Job> => (run.signal.aborted ? { state: 'queued' } : { ...started, ...failure(before, error) }),
+    );
+    job = await record(outcome);
+  }
+}
+
+async function attempt(job: Job, { store, device, limits, maxSeconds, signal, onProgress }: JobRun): Promise<Summary> {
+  const draft = store.data.newScratchPath();
+  const path = resultFile(draft, STORED_FORMAT);
+  const stop = new AbortController();
+  const overtime = `The job ran past this server's limit of ${maxSeconds} s. Split the input, or lower the distance.`;
+  const timer = setTimeout(() => stop.abort(new HamtileError('limit', overtime)), maxSeconds * 1000);
+  const interrupt = (): void => stop.abort(signal.reason);
+  signal.addEventListener('abort', interrupt);
+  try {
+    signal.throwIfAborted();
+    const { summary } = await device.perform(
+      {
+        work: { kind: 'run', operation: job.operation, options: job.options, inputs: store.inputs(job) },
+        output: { format: STORED_FORMAT, path, memoryBytes: 0 },
+        limits,
+      },
+      { signal: stop.signal, onProgress },
+    );
+    await flush(path);
+    await removeFolder(store.resultFolder(job));
+    await publish(draft, store.resultFolder(job));
+    return summary;
+  } catch (error) {
+    await removeFolder(draft);
+    throw explainFullDisk(error);
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', interrupt);
+  }
+}
+
+function failure(job: Job, error: Error): Partial<Job> {
+  if (!(error instanceof ProcessCrash)) {
+    const kind = error instanceof HamtileError ? error.kind : 'internal';
+    return { state: 'failed', error: { kind, message: error.message } };
+  }
+  const crashes = job.crashes + 1;
+  if (crashes < MAX_CRASHES) return { state: 'queued', crashes };
+  const message = `The job crashed its process ${crashes} times. ${error.message}`;
+  return { state: 'failed', crashes, error: { kind: 'device', message } };
+}
