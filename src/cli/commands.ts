@@ -9,4 +9,5 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   ),
   devices: async () => (await import('./devices-command.js')).devicesCommand,
   bench: async () => (await import('./bench-command.js')).benchCommand,
+  serve: async () => (await import('./serve-command.js')).serveCommand,
 };

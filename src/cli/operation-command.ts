@@ -42,6 +42,9 @@ export const RUN_OPTIONS = v.strictObject({
     ),
   ),
   summary: v.optional(text({ description: "Write the run's summary as JSON.", value: 'FILE' })),
+  server: v.optional(
+    text({ description: 'Run as a job on this hamtile server. HAMTILE_TOKEN gives the token.', value: 'URL' }),
+  ),
   quiet: toggle({ description: 'Print only warnings and errors.', short: 'q' }),
 });
 
@@ -88,7 +91,10 @@ async function runOperation(operation: Operation, options: Record<string, unknow
       delivered = await destination.write(bar && destination.isTerminal ? closingBar(chunks, bar) : chunks);
     },
   };
-  const summary: Summary = await runHere(run).finally(() => bar?.close());
+  const { server } = settings;
+  const running =
+    server === undefined ? runHere(run) : (await import('./remote/run-on-server.js')).runOnServer(run, server);
+  const summary: Summary = await running.finally(() => bar?.close());
   // The summary of a run that was cut short would be wrong.
   if (!delivered) return;
   summary.warnings.unshift(...warnings);

@@ -1,0 +1,48 @@
+import { Hono } from 'hono';
+import { suggest } from '../operations/suggest.js';
+import { authenticate } from './access/authenticate.js';
+import { sameSiteOnly } from './access/same-site.js';
+import { observe } from './observe.js';
+import { describeError, Problem, problemResponse } from './problem.js';
+import { discardUnreadBody } from './requests/body.js';
+import { jobRoutes } from './routes/jobs.js';
+import { operationRoutes } from './routes/operations.js';
+import { referenceRoutes } from './routes/reference.js';
+import { statusRoutes } from './routes/status.js';
+import { uploadRoutes } from './routes/uploads.js';
+import type { Env, Exchange, Services } from './services.js';
+
+/** Every route. Those under /v1/, and /metrics, need a token where the server has any. */
+export function createApp(services: Services): Hono<Env> {
+  const { settings, tokens, log } = services;
+  const app = new Hono<Env>();
+  const authenticated = authenticate(tokens, settings.rateLimit);
+
+  app.use(observe(services), discardUnreadBody, sameSiteOnly(settings.host, settings.allowHost ?? []));
+  app.use('/v1/*', authenticated).use('/metrics', authenticated);
+  app.route('/', statusRoutes(services));
+  app.route('/', referenceRoutes(services));
+  app.route('/', operationRoutes(services));
+  app.route('/', jobRoutes(services));
+  app.route('/', uploadRoutes(services));
+
+  function refuse(error: Error, c: Exchange): Response {
+    const { requestId } = c.var;
+    const problem = describeError(error);
+    if (problem.status >= 500 && !(error instanceof Problem)) log.error({ requestId, err: error }, 'request failed');
+    const retry: Record<string, string> = problem.status === 503 ? { 'Retry-After': '5' } : {};
+    return problemResponse({ ...problem, requestId }, error instanceof Problem ? error.headers : retry);
+  }
+  return app.onError(refuse).notFound((c) => refuse(noRoute(app, c), c));
+}
+
+function noRoute(app: Hono<Env>, { req: { method, path } }: Exchange): Problem {
+  const routes = app.routes.filter((route) => route.method !== 'ALL');
+  const fits = (pattern: string): boolean => new RegExp(`^${pattern.replace(':id', '[0-9a-f]{32}')}$`).test(path);
+  const allowed = routes.filter((route) => fits(route.path)).map((route) => route.method);
+  if (allowed.length > 0) {
+    return new Problem(405, `${path} takes ${allowed.join(' or ')}, not ${method}.`, { Allow: allowed.join(', ') });
+  }
+  const paths = routes.filter((route) => route.method === method).map((route) => route.path);
+  return new Problem(404, `There is no route ${path}.${suggest(path, paths)} /docs lists the routes.`);
+}

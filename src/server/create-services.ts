@@ -1,0 +1,109 @@
+import { setMaxListeners } from 'node:events';
+import type { Logger } from 'pino';
+import type { DataFolder } from '../jobs/data-folder.js';
+import { EmbeddedQueue } from '../jobs/embedded-queue.js';
+import { hasEnded } from '../jobs/job.js';
+import { JobStore } from '../jobs/job-store.js';
+import { DeviceProcess } from '../jobs/processes/device-process.js';
+import { Lane } from '../jobs/processes/lane.js';
+import { RequestLanes } from '../jobs/processes/request-lanes.js';
+import { type Adapter, warmUp } from '../jobs/processes/warm-up.js';
+import { OPERATIONS } from '../operations/registry.js';
+import type { Tokens } from './access/tokens.js';
+import { Admission } from './admission.js';
+import { Metrics } from './metrics.js';
+import type { Services } from './services.js';
+import type { Settings } from './settings.js';
+import { Uploads } from './uploads.js';
+
+export interface RunningServices extends Services {
+  /** Warms a device process, takes up the jobs that an earlier server left, and starts to expire old ones. */
+  resume(): Promise<void>;
+  /** Refuses new work, and waits for the running jobs. */
+  drain(deadline: AbortSignal): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The services of a server that needs nothing else running. No process starts before `resume`. */
+export async function createServices(
+  settings: Settings,
+  data: DataFolder,
+  tokens: Tokens,
+  log: Logger,
+): Promise<RunningServices> {
+  const metrics = new Metrics();
+  const [small, large, jobs] = ['small', 'large', 'jobs'].map((lane) => createLane(lane, settings, metrics, log));
+  const limits = {
+    maxDecompressedBytes: settings.maxDecompressed,
+    maxResultBytes: settings.maxResult,
+    maxMemoryBytes: settings.maxMemory,
+  };
+  const store = new JobStore(data, settings.keepSeconds);
+  const uploads = new Uploads(data.uploads, settings.maxUpload, settings.keepSeconds);
+  const admission = new Admission(settings.maxRequests);
+  const queue = new EmbeddedQueue({
+    store,
+    lane: jobs,
+    limits,
+    maxSeconds: settings.jobSeconds,
+    onState({ id, owner, operation, state, attempts, error }) {
+      log[error ? 'warn' : 'info']({ job: id, owner, operation, attempts, error }, `job ${state}`);
+      if (hasEnded({ state })) metrics.jobsEnded.inc({ operation, state });
+    },
+    onError: (err, { id }) => log.error({ job: id, err }, 'job cannot be recorded, and will be tried again'),
+  });
+  const loading = Object.entries(OPERATIONS).map(async ([name, load]) => [name, await load()] as const);
+  const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
+  let adapter: Adapter | undefined;
+  let sweeper: NodeJS.Timeout | undefined;
+
+  async function warm(): Promise<void> {
+    const found = await Promise.all(
+      small.devices.map(() => small.use(stop.signal, (device) => warmUp(device, limits))),
+    );
+    adapter = found[0];
+    log.info({ adapter }, 'ready');
+  }
+  function sweep(): void {
+    Promise.all([store.sweep(), uploads.sweep()]).catch((err) => log.error({ err }, 'expiry failed'));
+  }
+
+  return {
+    ...{ settings, limits, tokens, store, queue, uploads, admission, metrics, log },
+    operations: new Map(await Promise.all(loading)),
+    lanes: new RequestLanes(small, large),
+    adapter: () => adapter,
+    stopped: stop.signal,
+    async resume() {
+      warm().catch((err) => admission.draining || log.error({ err }, 'no device process works'));
+      sweeper = setInterval(sweep, Math.min(600, settings.keepSeconds) * 1000);
+      for (const job of await store.sweep()) await queue.add(job);
+    },
+    async drain(deadline) {
+      admission.draining = true;
+      await queue.drain(deadline);
+      stop.abort();
+    },
+    async close() {
+      clearInterval(sweeper);
+      await Promise.all([small, large, jobs].flatMap(({ devices }) => devices.map((device) => device.close())));
+    },
+  };
+}
+
+function createLane(lane: string, { processes }: Settings, metrics: Metrics, log: Logger): Lane {
+  const create = (): DeviceProcess =>
+    new DeviceProcess(lane === 'small' ? 'normal' : 'low', {
+      onStart: (devicePid) => log.info({ lane, devicePid }, 'device process started'),
+      onEnd({ pid, ending, cause, lastWords }) {
+        metrics.restarts.inc({ cause });
+        log[cause === 'crash' ? 'warn' : 'info'](
+          { lane, devicePid: pid, ending, cause, lastWords },
+          'device process ended',
+        );
+      },
+      onRun: (summary) => metrics.recordRun(summary),
+    });
+  return new Lane(Array.from({ length: processes }, create));
+}

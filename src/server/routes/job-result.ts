@@ -1,0 +1,52 @@
+import { stat } from 'node:fs/promises';
+import * as v from 'valibot';
+import { OUTPUT_FORMATS } from '../../formats/write-table.js';
+import { publish, unlessMissing } from '../../jobs/disk.js';
+import type { Job } from '../../jobs/job.js';
+import { resultFile, STORED_FORMAT } from '../../jobs/run-job.js';
+import { text } from '../../operations/option.js';
+import { parseOptions } from '../../operations/parse-options.js';
+import { describeFailure, Problem } from '../problem.js';
+import { whileClientWaits } from '../requests/perform.js';
+import { acceptedFormat, parseFormat } from '../requests/result-format.js';
+import { sendResult } from '../requests/send-result.js';
+import type { Exchange, Services } from '../services.js';
+
+const resultOptions = v.strictObject({ format: v.optional(text({ description: 'The format of the result.' })) });
+
+/** Sends a result as it is stored, or has a device process convert it. A large conversion is kept for the next time. */
+export async function sendJobResult(c: Exchange, services: Services, job: Job): Promise<Response> {
+  const asked = parseOptions(resultOptions, c.req.query()).format;
+  const format = asked === undefined ? acceptedFormat(c, job.format) : parseFormat(asked);
+  const { summary } = job;
+  if (!summary) throw noResult(job);
+
+  const folder = services.store.resultFolder(job);
+  const path = resultFile(folder, format);
+  const kept = await stat(path).catch(unlessMissing);
+  const convert = async (): Promise<Response> => {
+    const stored = resultFile(folder, STORED_FORMAT);
+    const { size } = await stat(stored);
+    return services.admission.admit(0, () =>
+      whileClientWaits(c, services, async ({ perform }) => {
+        const result = await perform({ kind: 'convert', stored: { path: stored, size }, summary }, size, format);
+        const response = await sendResult(c, result, format);
+        if ('path' in result.payload) await publish(result.payload.path, path).catch(unlessMissing);
+        return response;
+      }),
+    );
+  };
+  const sending = kept ? sendResult(c, { payload: { path, size: kept.size }, summary }, format) : convert();
+  const response = await sending.catch(async (error) => {
+    throw (await services.store.read(job)) ? error : new Problem(404, `The job ${job.id} has just been removed.`);
+  });
+  const name = `${job.operation}-${job.id.slice(0, 8)}${OUTPUT_FORMATS[format].endings[0]}`;
+  response.headers.set('Content-Disposition', `attachment; filename="${name}"`);
+  return response;
+}
+
+function noResult({ state, error }: Job): Problem {
+  if (error) return new Problem(409, `The job failed. ${describeFailure(error.kind, error.message).detail}`);
+  if (state === 'cancelled') return new Problem(409, 'The job was cancelled, and has no result.');
+  return new Problem(409, `The job is still ${state}. Ask again when its state is done.`, { 'Retry-After': '1' });
+}
