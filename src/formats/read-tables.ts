@@ -9,22 +9,35 @@ export interface StartedTable extends SourceTable {
   firstBatch: TableBatch | undefined;
 }
 
+export interface OpenTables {
+  first: StartedTable;
+  tables: AsyncIterable<StartedTable>;
+}
+
 /**
  * Opens sources one after the other, so that a thousand files need one descriptor. `tables` leaves out those without
- * columns, and begins with `first` unless all are like that.
+ * columns, and begins with `first` unless all are like that. In place of `tables`, `open` gives each source once, in any
+ * order, for files that are read side by side.
  */
 export async function readTables(
   sources: Source[],
   options: TableOptions,
   summary: Summary,
   monitor: Monitor,
-): Promise<{ first: StartedTable; tables: AsyncIterable<StartedTable> }> {
+): Promise<OpenTables & { open(index: number): Promise<StartedTable> }> {
   if (sources.length === 0) throw new HamtileError('usage', 'There is no input. Give at least one file.');
   const monitors = shareProgress(sources, monitor);
   let opened = 0;
-  const openNext = async (): Promise<StartedTable> => {
-    const table = await start(await readTable(sources[opened], options, summary, monitors[opened++]));
+  const untilFirst: StartedTable[] = [];
+  const open = async (index: number): Promise<StartedTable> => {
+    if (index < untilFirst.length) return untilFirst[index];
+    const table = await start(await readTable(sources[index], options, summary, monitors[index]));
     if (!table.firstBatch) summary.warnings.push(`${table.name}: there are no rows.`);
+    if (!untilFirst.at(-1)?.schema.fields.length) untilFirst.push(table);
+    return table;
+  };
+  const openNext = async (): Promise<StartedTable> => {
+    const table = await open(opened++);
     return table.schema.fields.length === 0 && opened < sources.length ? openNext() : table;
   };
   const first = await openNext();
@@ -38,7 +51,7 @@ export async function readTables(
       if (opened === sources.length) return;
     }
   }
-  return { first, tables: tables() };
+  return { first, tables: tables(), open };
 }
 
 export async function start(table: SourceTable): Promise<StartedTable> {

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { type Data, Field, Int32, makeData, Schema, Utf8 } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
 import type { OpenSource, Table } from '../table.js';
+import { TAG_NAME } from './formats.js';
 import { type ReadBatch, resumed } from './read-batch.js';
 import { joinSpans, type Spans } from './spans.js';
 
@@ -24,7 +25,6 @@ const FIXED_FIELDS: (TextField | NumberField)[] = [
 ];
 /** Tags that occur in this many records at the start of a file get a column. */
 const TAG_SAMPLE = 1000;
-export const TAG_NAME = /^[A-Za-z][A-Za-z0-9]$/;
 
 /** SAM or BAM records, with every value as SAM writes it, except that a missing text (`*`) is empty. */
 export interface Alignments {

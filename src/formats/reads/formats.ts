@@ -1,6 +1,7 @@
 import { startsWith } from '../byte-stream.js';
 import type { InputFormat } from '../detect.js';
 
+export const TAG_NAME = /^[A-Za-z][A-Za-z0-9]$/;
 /** A header line, or a record as far as its CIGAR or its bases: a long read does not fit in the head. */
 const SAM_LINE =
   /^(@(HD|SQ|RG|PG)\t[A-Z]\w:|@CO\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*\t[^\t]+\t\d+\t-?\d+\t[*A-Za-z=.]|\d+[MIDNSHP=X][\dMIDNSHP=X]*(\t[^\t]+\t\d+\t-?\d+\t|$)))/;
@@ -48,3 +49,7 @@ export const READ_FORMATS: InputFormat[] = [
     load: async () => (await import('./fasta.js')).readFasta,
   },
 ];
+
+export function holdsReads({ format }: { format: string }): boolean {
+  return READ_FORMATS.some(({ name }) => name === format);
+}

@@ -1,10 +1,19 @@
 import { type Data, Field, makeData, Schema, Uint64, Utf8 } from 'apache-arrow';
+import { toText } from '../columns/cast.js';
+import { utf8Data, validityOf } from '../columns/text-column.js';
 import type { Table, TableBatch } from '../table.js';
 import { splitHeaders } from './headers.js';
-import { joinSpans, type Spans, utf8Data } from './spans.js';
+import { joinSpans, pickSpans, type Spans, spansOf } from './spans.js';
 
 /** The bits of a SAM flag that say what kind of read a record holds. */
-export const FLAG = { reversed: 16, firstMate: 64, secondMate: 128, notPrimary: 256 | 2048, failed: 512 } as const;
+export const FLAG = {
+  unmapped: 4,
+  reversed: 16,
+  firstMate: 64,
+  secondMate: 128,
+  notPrimary: 256 | 2048,
+  failed: 512,
+} as const;
 
 /** A batch of a sequencing format. Extraction reads it in place, without building its columns. */
 export interface ReadBatch extends TableBatch {
@@ -22,6 +31,35 @@ export type ReadRecords = Omit<ReadBatch, 'column' | 'size'>;
 
 export function isReadBatch(batch: TableBatch): batch is ReadBatch {
   return 'headers' in batch;
+}
+
+/** The listed rows of a batch. Its columns become text. */
+export function pickReads(batch: ReadBatch, rows: Int32Array): ReadBatch {
+  const { counts, flags } = batch;
+  return {
+    size: rows.length,
+    headers: pickSpans(batch.headers, rows),
+    sequences: once(() => pickSpans(batch.sequences(), rows)),
+    qualities: once(() => {
+      const qualities = batch.qualities();
+      return qualities && pickSpans(qualities, rows);
+    }),
+    counts: counts && new Float64Array(rows.length).map((_, index) => counts[rows[index]]),
+    flags: flags && new Uint16Array(rows.length).map((_, index) => flags[rows[index]]),
+    place: (row) => batch.place(rows[row]),
+    column(index) {
+      const data = batch.column(index);
+      const validity = data.nullCount > 0 ? validityOf(rows.length, (row) => data.getValid(rows[row])) : undefined;
+      return utf8Data(joinSpans([pickSpans(spansOf(toText(data)), rows)]), validity);
+    },
+  };
+}
+
+/** Row numbers from `start` on, `step` apart. */
+export function rowRange(start: number, count: number, step = 1): Int32Array {
+  const rows = new Int32Array(count);
+  for (let index = 0; index < count; index++) rows[index] = start + step * index;
+  return rows;
 }
 
 /** Records as a table of `name`, `description`, `sequence` and whichever of `quality` and `count` they have. */

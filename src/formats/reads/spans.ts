@@ -1,5 +1,6 @@
-import { type Data, makeData, Utf8 } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
+import { asBuffer } from '../byte-stream.js';
+import { copyBytes, viewOf } from '../columns/text-column.js';
 
 /** Text that is left where it was read: row i is `bytes[starts[i] .. ends[i])`. Cutting a row moves no bytes. */
 export interface Spans {
@@ -9,7 +10,7 @@ export interface Spans {
 }
 
 /** Below this length a loop copies faster than a call to `set`. */
-const SHORT_COPY = 48;
+const SHORT_COPY = 256;
 
 /** Collects spans while their number is still unknown. */
 export class SpanList {
@@ -49,7 +50,7 @@ export function spansOf({ bytes, offsets }: TextColumn): Spans {
 }
 
 export function spanText({ bytes, starts, ends }: Spans, row: number): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('utf8', starts[row], ends[row]);
+  return asBuffer(bytes).toString('utf8', starts[row], ends[row]);
 }
 
 /** The listed rows, in that order. */
@@ -69,16 +70,17 @@ export function joinSpans(parts: Spans[], size = parts[0].starts.length): TextCo
     for (let row = 0; row < size; row++) offsets[row + 1] += ends[row] - starts[row];
   for (let row = 0; row < size; row++) offsets[row + 1] += offsets[row];
   const joined = Buffer.allocUnsafeSlow(offsets[size]);
+  const target = viewOf(joined);
   const cursors = offsets.slice(0, size);
   for (const { bytes, starts, ends } of parts) {
-    const plain = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    const source = viewOf(bytes);
     for (let row = 0; row < size; row++) {
       const start = starts[row];
       const end = ends[row];
-      let to = cursors[row];
+      const to = cursors[row];
       cursors[row] = to + end - start;
-      if (end - start > SHORT_COPY) joined.set(plain.subarray(start, end), to);
-      else for (let from = start; from < end; from++) joined[to++] = plain[from];
+      if (end - start > SHORT_COPY) joined.set(bytes.subarray(start, end), to);
+      else copyBytes(source, start, end - start, target, to);
     }
   }
   return { bytes: joined, offsets };
@@ -89,8 +91,4 @@ export function constantSpans(text: string, size: number): Spans {
   const spans = emptySpans(Buffer.from(text), size);
   spans.ends.fill(spans.bytes.length);
   return spans;
-}
-
-export function utf8Data({ bytes, offsets }: TextColumn): Data<Utf8> {
-  return makeData({ type: new Utf8(), length: offsets.length - 1, nullCount: 0, valueOffsets: offsets, data: bytes });
 }

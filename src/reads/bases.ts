@@ -1,0 +1,81 @@
+import { once } from '../formats/reads/read-batch.js';
+import { joinSpans, type Spans, spansOf } from '../formats/reads/spans.js';
+
+/** A stretch of every read in a batch. Neither side is worked out until it is asked for. */
+export interface Bases {
+  sequences(): Spans;
+  /** Phred+33. Null, or empty in a row, where there are none. */
+  qualities(): Spans | null;
+}
+
+const COMPLEMENTS = Uint8Array.from({ length: 256 }, (_, byte) => byte);
+for (const [first, second] of ['UA', 'AT', 'CG', 'RY', 'KM', 'BV', 'DH'].map((pair) => Buffer.from(pair))) {
+  for (const caseBit of [0, 32]) {
+    COMPLEMENTS[first | caseBit] = second | caseBit;
+    COMPLEMENTS[second | caseBit] = first | caseBit;
+  }
+}
+
+function derive(parts: Bases[], make: (spans: Spans[]) => Spans): Bases {
+  return {
+    sequences: once(() => make(parts.map((part) => part.sequences()))),
+    qualities: once(() => {
+      const qualities = parts.map((part) => part.qualities());
+      return qualities.every((spans) => spans !== null) ? make(qualities) : null;
+    }),
+  };
+}
+
+/** Positions `from[row]` up to `to[row]` of each row, as far as the row goes. */
+export function cutBases(bases: Bases, from: Int32Array, to: Int32Array): Bases {
+  return derive([bases], ([{ bytes, starts, ends }]) => {
+    const cutStarts = new Int32Array(from.length);
+    const cutEnds = new Int32Array(from.length);
+    for (let row = 0; row < from.length; row++) {
+      const length = ends[row] - starts[row];
+      cutStarts[row] = starts[row] + Math.min(from[row], length);
+      cutEnds[row] = starts[row] + Math.min(to[row], length);
+    }
+    return { bytes, starts: cutStarts, ends: cutEnds };
+  });
+}
+
+export function joinBases(parts: Bases[]): Bases {
+  return parts.length === 1 ? parts[0] : derive(parts, (spans) => spansOf(joinSpans(spans)));
+}
+
+/** Reverse-complements the rows that are marked. */
+export function flipBases(bases: Bases, isFlipped: Uint8Array): Bases {
+  const copy = derive([bases], (spans) => spansOf(joinSpans(spans)));
+  return {
+    sequences: once(() => {
+      const { bytes, starts, ends } = copy.sequences();
+      for (let row = 0; row < starts.length; row++)
+        if (isFlipped[row]) reverseComplement(bytes, starts[row], ends[row]);
+      return copy.sequences();
+    }),
+    qualities: once(() => {
+      const spans = copy.qualities();
+      for (let row = 0; spans && row < isFlipped.length; row++) {
+        if (isFlipped[row]) reverse(spans.bytes, spans.starts[row], spans.ends[row]);
+      }
+      return spans;
+    }),
+  };
+}
+
+export function reverseComplement(bytes: Uint8Array, start: number, end: number): void {
+  for (let low = start, high = end - 1; low <= high; low++, high--) {
+    const first = COMPLEMENTS[bytes[low]];
+    bytes[low] = COMPLEMENTS[bytes[high]];
+    bytes[high] = first;
+  }
+}
+
+function reverse(bytes: Uint8Array, start: number, end: number): void {
+  for (let low = start, high = end - 1; low < high; low++, high--) {
+    const first = bytes[low];
+    bytes[low] = bytes[high];
+    bytes[high] = first;
+  }
+}

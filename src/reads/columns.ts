@@ -1,0 +1,137 @@
+import { type Data, Field, Schema, Uint64, Utf8 } from 'apache-arrow';
+import { HamtileError } from '../errors.js';
+import { utf8Data, validityOf, viewOf } from '../formats/columns/text-column.js';
+import { splitHeaders } from '../formats/reads/headers.js';
+import { pickReads, uint64Data } from '../formats/reads/read-batch.js';
+import { emptySpans, joinSpans, pickSpans, type Spans } from '../formats/reads/spans.js';
+import type { TableBatch } from '../formats/table.js';
+import type { TextColumn } from '../sequences/rows.js';
+import type { Reads } from './reads.js';
+
+/** Which columns the reads of a lane become. */
+export interface Layout {
+  /** Of `name` and `description`, those that the input has. */
+  headers: string[];
+  fields: { name: string; holdsBases: boolean }[];
+  /** The reads whose remains are `sequence`, `sequence2` and so on, with `quality` likewise. */
+  templates: string[];
+  hasQualities: boolean;
+  hasCounts: boolean;
+  /** The input's other columns, such as tags, with their positions in it. */
+  others: { name: string; index: number }[];
+}
+
+/** The rows of a batch that were kept. */
+interface Kept {
+  reads: Reads;
+  rows: Int32Array;
+  place(row: number): string;
+}
+
+const [SLASH, NINE] = Buffer.from('/9');
+/** 0 for a byte that is no base. */
+const UPPER_CASE = new Uint8Array(256);
+for (const byte of Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZ')) [UPPER_CASE[byte], UPPER_CASE[byte | 32]] = [byte, byte];
+for (const byte of Buffer.from('.-=*')) UPPER_CASE[byte] = byte;
+
+/** Makes table batches of the rows that extraction kept. A column is built when it is asked for. */
+export class ReadColumns {
+  readonly schema: Schema;
+  readonly #makers: ((kept: Kept) => Data)[] = [];
+
+  constructor({ headers, fields, templates, hasQualities, hasCounts, others }: Layout) {
+    const schema: Field[] = [];
+    const add = (name: string, make: (kept: Kept) => Data): void => {
+      if (schema.some((field) => field.name === name)) return;
+      schema.push(new Field(name, name === 'count' && hasCounts ? new Uint64() : new Utf8(), true));
+      this.#makers.push(make);
+    };
+    const describe = (name: string, label: string): void =>
+      add(name, (kept) => utf8Data(gather(headerOf(kept.reads, label)[1], kept)));
+    if (headers.includes('name'))
+      add('name', (kept) => utf8Data(gather(fragmentNames(kept.reads, templates[0]), kept)));
+    if (headers.includes('description')) describe('description', templates[0]);
+    for (const { name, holdsBases } of fields) {
+      add(name, (kept) => {
+        const text = gather(kept.reads.fields.get(name)?.sequences(), kept);
+        return utf8Data(holdsBases ? inUpperCase(text, kept.place) : text);
+      });
+    }
+    for (const [index, label] of templates.entries()) {
+      const suffix = index === 0 ? '' : index + 1;
+      if (headers.includes('description')) describe(`description${suffix}`, label);
+      add(`sequence${suffix}`, (kept) =>
+        utf8Data(inUpperCase(gather(kept.reads.templates.get(label)?.sequences(), kept), kept.place)),
+      );
+      if (hasQualities) add(`quality${suffix}`, (kept) => qualityData(kept, label));
+    }
+    if (hasCounts) {
+      add('count', ({ reads: { records }, rows }) =>
+        uint64Data(new Float64Array(rows.length).map((_, row) => records.counts?.[rows[row]] ?? 1)),
+      );
+    }
+    for (const { name, index } of others) add(name, ({ reads, rows }) => pickReads(reads.records, rows).column(index));
+    this.schema = new Schema(schema);
+  }
+
+  batch(reads: Reads, rows: Int32Array): TableBatch {
+    const place = (row: number): string => reads.records.place(rows[row]);
+    const kept = { reads, rows, place };
+    return { size: rows.length, place, column: (index) => this.#makers[index](kept) };
+  }
+}
+
+function headerOf(reads: Reads, label: string): [Spans, Spans] {
+  return splitHeaders(reads.headers.get(label) ?? reads.records.headers);
+}
+
+/** Mates share a name, so it loses any `/1` or `/2`. */
+function fragmentNames(reads: Reads, label: string): Spans {
+  const [names] = headerOf(reads, label);
+  const { bytes, starts, ends } = names;
+  for (let row = 0; reads.given.size > 1 && row < reads.size; row++) {
+    if (ends[row] - starts[row] > 2 && bytes[ends[row] - 2] === SLASH && bytes[ends[row] - 1] <= NINE) ends[row] -= 2;
+  }
+  return names;
+}
+
+function gather(spans: Spans | null | undefined, { reads, rows }: Kept): TextColumn {
+  if (!spans) return joinSpans([emptySpans(new Uint8Array(), rows.length)]);
+  return joinSpans([rows.length === reads.size ? spans : pickSpans(spans, rows)]);
+}
+
+/** Changes the column in place. Four capitals at a time are passed over. */
+export function inUpperCase(text: TextColumn, place: (row: number) => string): TextColumn {
+  const { bytes } = text;
+  const view = viewOf(bytes);
+  for (let at = 0; at < bytes.length; at++) {
+    while (at + 4 < bytes.length && (view.getInt32(at, true) & 0xe0e0e0e0) === 0x40404040) at += 4;
+    if (UPPER_CASE[bytes[at]] === 0) throw strayCharacter(text, at, 'a base', place);
+    bytes[at] = UPPER_CASE[bytes[at]];
+  }
+  return text;
+}
+
+function qualityData(kept: Kept, label: string): Data {
+  const template = kept.reads.templates.get(label);
+  const text = gather(template?.qualities(), kept);
+  const { bytes, offsets } = text;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] < 33 || bytes[at] > 126) throw strayCharacter(text, at, 'a quality', kept.place);
+  }
+  const bases = template?.sequences();
+  const isKnown = (row: number): boolean =>
+    offsets[row + 1] > offsets[row] || bases?.starts[kept.rows[row]] === bases?.ends[kept.rows[row]];
+  return utf8Data(text, validityOf(kept.rows.length, isKnown));
+}
+
+function strayCharacter(
+  { bytes, offsets }: TextColumn,
+  at: number,
+  noun: string,
+  place: (row: number) => string,
+): Error {
+  const row = offsets.findIndex((offset) => offset > at) - 1;
+  const shown = bytes[at] < 127 ? JSON.stringify(String.fromCharCode(bytes[at])) : 'a character outside ASCII';
+  return new HamtileError('input', `${place(row)}: ${shown} is not ${noun}. Correct the record, or remove it.`);
+}

@@ -1,0 +1,64 @@
+/** Entry b is 1 where the byte b belongs to the set. */
+export type ByteSet = Uint8Array;
+
+const WINDOW = 32;
+
+/** A fixed number of positions, each of which accepts a set of bytes. */
+export class Motif {
+  readonly length: number;
+  /** Entry `256 * position + byte` is 1 where that byte is a mismatch there. */
+  readonly misses: Uint8Array;
+  /** Bit i of a byte's mask is set where position i accepts it, for the first 32 positions. */
+  readonly #masks = new Int32Array(256);
+  readonly #states = new Int32Array(WINDOW + 1);
+
+  constructor(sets: ByteSet[]) {
+    this.length = sets.length;
+    this.misses = new Uint8Array(256 * sets.length);
+    for (const [position, set] of sets.entries()) {
+      for (let byte = 0; byte < 256; byte++) {
+        this.misses[256 * position + byte] = 1 - set[byte];
+        if (position < WINDOW) this.#masks[byte] |= set[byte] << position;
+      }
+    }
+  }
+
+  /** The mismatches of the motif laid at `at`, counted no further than `limit + 1`. */
+  mismatches(bytes: Uint8Array, at: number, limit: number): number {
+    const { misses, length } = this;
+    let count = 0;
+    for (let position = 0; position < length && count <= limit; position++) {
+      count += misses[(position << 8) | bytes[at + position]];
+    }
+    return count;
+  }
+
+  /** The first start from `from` on at which the first 32 positions have at most `errors` mismatches, or -1. */
+  nextCandidate(bytes: Uint8Array, from: number, end: number, errors: number): number {
+    const window = Math.min(this.length, WINDOW);
+    const stop = end - (this.length - window);
+    if (errors >= window) return from + window <= stop ? from : -1;
+    const masks = this.#masks;
+    const full = 1 << (window - 1);
+    // Bit i of state k is set while the last i + 1 bytes fit the motif's start with at most k mismatches.
+    if (errors === 0) {
+      for (let at = from, state = 0; at < stop; at++) {
+        state = ((state << 1) | 1) & masks[bytes[at]];
+        if (state & full) return at + 1 - window;
+      }
+      return -1;
+    }
+    const states = this.#states;
+    for (let level = 0; level <= errors; level++) states[level] = 0;
+    for (let at = from; at < stop; at++) {
+      const mask = masks[bytes[at]];
+      for (let level = 0, below = 0; level <= errors; level++) {
+        const shifted = (states[level] << 1) | 1;
+        states[level] = (shifted & mask) | below;
+        below = shifted;
+      }
+      if (states[errors] & full) return at + 1 - window;
+    }
+    return -1;
+  }
+}
