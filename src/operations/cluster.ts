@@ -8,6 +8,7 @@ import { NONE } from '../sequences/packed.js';
 import { VIEWS } from './cluster-views.js';
 import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
 import { EngineRun } from './engine-run.js';
+import { extractionInputs } from './extraction-options.js';
 import { inputOptions } from './input.js';
 import { type Operation, recordDropped, type Summary } from './operation.js';
 import { choice, decimal, integer, toggle } from './option.js';
@@ -48,13 +49,13 @@ export interface ClusterFigures {
 export const cluster: Operation<typeof options.entries, ClusterFigures> = {
   name: 'cluster',
   description: 'Group sequences that differ only by errors.',
-  extraInputs: {},
+  extraInputs: extractionInputs,
   options,
-  async run({ input: sources }, options, context) {
+  async run(inputs, options, context) {
     const { method, ratio, view, minCount } = options;
     const rules = searchRules(options, options.distance);
     const run = await EngineRun.start('cluster', options, context);
-    const input = await readDistinct(run, sources, options, { mapRows: view === 'rows', countRows: minCount > 0 });
+    const input = await readDistinct(run, inputs, options, { mapRows: view === 'rows', countRows: minCount > 0 });
     const { set } = input;
     const { labels, figures: model } = await run.stage('search', () =>
       METHODS[method](set, run.search, { rules, ratio, maxEntries: run.maxEntries }),

@@ -11,6 +11,7 @@ import { spell } from '../sequences/spell.js';
 import { againstInput, againstOf, againstOptions } from './against.js';
 import { metricOptions, resourceOptions, searchRules } from './engine-options.js';
 import { EngineRun } from './engine-run.js';
+import { extractionInputs } from './extraction-options.js';
 import { inputOptions } from './input.js';
 import type { Operation } from './operation.js';
 import { choice } from './option.js';
@@ -62,11 +63,11 @@ interface Layout {
 export const distances: Operation<typeof options.entries, DistancesFigures> = {
   name: 'distances',
   description: 'Write the distance between every two sequences, strip by strip.',
-  extraInputs: againstInput,
+  extraInputs: { ...againstInput, ...extractionInputs },
   options,
   async run(inputs, options, context) {
     const run = await EngineRun.start('distances', options, context);
-    const input = await readDistinct(run, inputs.input, options, {}, againstOf(inputs, options));
+    const input = await readDistinct(run, inputs, options, {}, againstOf(inputs, options));
     const { set: left, other } = input;
     const right = other?.set ?? left;
     const whole = wholeMatrix(left, right);

@@ -1,9 +1,10 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { BYTES_PER_ENTRY } from '../search/neighbour-lists.js';
-import { Search } from '../search/search.js';
+import { type ChooseDevice, Search } from '../search/search.js';
 import { MemoryBudget } from '../sequences/memory.js';
 import { parseSize, type ResourceOptions } from './engine-options.js';
-import { type Context, emptySummary, type Result, type Summary } from './operation.js';
+import type { Lists } from './input-options.js';
+import { type Context, emptySummary, type Inputs, type Result, type Summary } from './operation.js';
 
 /** Neighbour lists take at most this much, however much is free: past it, further passes cost little. */
 const MAX_LIST_BYTES = 600e6;
@@ -15,11 +16,13 @@ export class EngineRun {
   readonly budget: MemoryBudget;
   readonly search: Search;
   readonly context: Context;
+  private readonly choose: ChooseDevice;
 
   private constructor(operation: string, options: ResourceOptions, context: Context) {
     this.summary = emptySummary(operation);
     this.budget = new MemoryBudget(options.maxMemory === undefined ? undefined : parseSize(options.maxMemory));
-    this.search = new Search((estimate) => context.devices.choose(options.device, estimate), context);
+    this.choose = (estimate) => context.devices.choose(options.device, estimate);
+    this.search = new Search(this.choose, context);
     this.context = context;
   }
 
@@ -34,6 +37,12 @@ export class EngineRun {
   get maxEntries(): number {
     const bytes = this.budget.fits(2 * MAX_LIST_BYTES) ? MAX_LIST_BYTES : this.budget.spare() / 2;
     return Math.floor(Math.max(MIN_LIST_BYTES, bytes) / BYTES_PER_ENTRY);
+  }
+
+  /** Correcting reads has a search of its own, so that its small jobs do not settle the device of the main one. */
+  lists({ whitelist = [], samples = [] }: Inputs): Lists | undefined {
+    if (whitelist.length + samples.length === 0) return undefined;
+    return { whitelist, samples, search: new Search(this.choose, { signal: this.context.signal }) };
   }
 
   /** Runs `work`, and adds its time to a stage of the summary. */

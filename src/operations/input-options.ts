@@ -1,5 +1,8 @@
 import * as v from 'valibot';
 import { INPUT_FORMATS } from '../formats/detect.js';
+import type { Search } from '../search/search.js';
+import { type ExtractionOptions, extractionOptions } from './extraction-options.js';
+import type { Source } from './operation.js';
 import { choice, integer, names, text } from './option.js';
 
 /** How to read a file, for where detection cannot tell. */
@@ -19,10 +22,19 @@ export const tableOptions = {
     text({ description: 'The code page of text that is not Unicode, such as windows-1250.', value: 'NAME' }),
   ),
   sheet: v.optional(text({ description: 'The worksheet of an xlsx file, by name or number.', value: 'NAME' })),
+  qualityEncoding: v.optional(
+    choice({ description: 'How FASTQ qualities are written. By default it is detected from their range.' }, [
+      'phred33',
+      'phred64',
+      'solexa',
+    ]),
+  ),
+  tags: v.optional(
+    names({ description: 'SAM tags to read as columns even if the first records lack them.', value: 'TAG,...' }),
+  ),
 };
 
-/** The options of every operation that reads sequences. */
-export const inputOptions = {
+const columnOptions = {
   column: v.optional(
     text({ description: 'The column of sequences, by name or number. By default, the one with DNA.', value: 'NAME' }),
   ),
@@ -38,4 +50,15 @@ export const inputOptions = {
   ...tableOptions,
 };
 
-export type InputOptions = v.InferOutput<v.ObjectSchema<typeof inputOptions, undefined>>;
+/** The options of every operation that reads sequences. */
+export const inputOptions = { ...columnOptions, ...extractionOptions };
+
+/** The sources of `extractionInputs`, and the search that corrects reads against them. */
+export interface Lists {
+  whitelist: Source[];
+  samples: Source[];
+  search: Search;
+}
+
+export type InputOptions = v.InferOutput<v.ObjectSchema<typeof columnOptions, undefined>> &
+  ExtractionOptions & { lists?: Lists };

@@ -2,13 +2,14 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { alignColumns } from '../formats/align-columns.js';
 import { toText } from '../formats/columns/cast.js';
 import { MISSING } from '../formats/columns/cell-kinds.js';
-import { readTables, type StartedTable } from '../formats/read-tables.js';
+import type { StartedTable } from '../formats/read-tables.js';
 import { toRecordBatch } from '../formats/table.js';
 import type { Monitor } from '../progress.js';
 import type { SequenceRows } from '../sequences/rows.js';
 import { SequenceCleaner, trimText } from './input-cleaning.js';
 import { type ChosenColumns, chooseColumns, sampleCells } from './input-columns.js';
 import { readCounts } from './input-counts.js';
+import { openInput } from './input-open.js';
 import type { InputOptions } from './input-options.js';
 import type { Source, Summary } from './operation.js';
 
@@ -36,8 +37,8 @@ export async function readSequenceRows(
   monitor: Monitor,
   columnsFor?: (names: string[]) => InputOptions,
 ): Promise<SequenceInput> {
-  const { first, tables } = await readTables(sources, options, summary, monitor);
-  const wanted = { ...options, ...columnsFor?.(first.schema.fields.map(({ name }) => name)) };
+  const { first, tables, settled } = await openInput(sources, options, summary, monitor);
+  const wanted = { ...options, ...settled, ...columnsFor?.(first.schema.fields.map(({ name }) => name)) };
   const choose = async (table: StartedTable): Promise<ChosenColumns> => {
     try {
       return chooseColumns(table, table.firstBatch, wanted, summary.warnings);

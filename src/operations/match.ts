@@ -8,6 +8,7 @@ import { MAX_LENGTH, NONE, type SequenceSet } from '../sequences/packed.js';
 import { rankOrder } from '../sequences/rank.js';
 import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
 import { EngineRun } from './engine-run.js';
+import { extractionInputs } from './extraction-options.js';
 import { inputOptions } from './input.js';
 import type { Operation } from './operation.js';
 import { choice, integer, text } from './option.js';
@@ -55,15 +56,19 @@ export interface MatchFigures {
 export const match: Operation<typeof options.entries, MatchFigures> = {
   name: 'match',
   description: 'Correct sequences against a list of known ones.',
-  extraInputs: { reference: { description: 'The known sequences, such as a whitelist.', required: true } },
+  extraInputs: {
+    reference: { description: 'The known sequences, such as a whitelist.', required: true },
+    ...extractionInputs,
+  },
   options,
-  async run({ input: sources, reference = [] }, options, context) {
+  async run(inputs, options, context) {
+    const { reference = [] } = inputs;
     const run = await EngineRun.start('match', options, context);
     const list = { sources: reference, column: options.referenceColumn, flag: '--reference-column' };
     // Both sides keep the strand that the user gave them; the search looks at the other.
     const input = await readDistinct(
       run,
-      sources,
+      inputs,
       options,
       { mapRows: options.view === 'rows', bothStrands: false },
       list,

@@ -7,6 +7,7 @@ import { rankOrder } from '../sequences/rank.js';
 import { againstInput, againstOf, againstOptions } from './against.js';
 import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
 import { EngineRun } from './engine-run.js';
+import { extractionInputs } from './extraction-options.js';
 import { inputOptions } from './input.js';
 import type { Operation } from './operation.js';
 import { type OtherFigures, readDistinct } from './read-distinct.js';
@@ -40,12 +41,12 @@ export interface PairsFigures {
 export const pairs: Operation<typeof options.entries, PairsFigures> = {
   name: 'pairs',
   description: 'List every pair of sequences within a distance, once.',
-  extraInputs: againstInput,
+  extraInputs: { ...againstInput, ...extractionInputs },
   options,
   async run(inputs, options, context) {
     const rules = searchRules(options, options.distance);
     const run = await EngineRun.start('pairs', options, context);
-    const input = await readDistinct(run, inputs.input, options, {}, againstOf(inputs, options));
+    const input = await readDistinct(run, inputs, options, {}, againstOf(inputs, options));
     const { set: left, other } = input;
     const right = other?.set ?? left;
     const order = rankOrder(left.counts, left.groups);

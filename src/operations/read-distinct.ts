@@ -4,10 +4,11 @@ import type { Monitor } from '../progress.js';
 import { type CounterRules, type Distinct, DistinctCounter } from '../sequences/distinct-counter.js';
 import { GroupKeys } from '../sequences/group-keys.js';
 import type { SequenceSet } from '../sequences/packed.js';
+import type { SequenceRows } from '../sequences/rows.js';
 import type { MetricOptions } from './engine-options.js';
 import type { EngineRun } from './engine-run.js';
-import { type InputOptions, readSequenceRows, type SequenceInput } from './input.js';
-import { emptySummary, recordDropped, type Source, type Summary } from './operation.js';
+import { type InputOptions, readSequenceRows } from './input.js';
+import { emptySummary, type Inputs, recordDropped, type Source, type Summary } from './operation.js';
 
 export interface Grouping {
   groupNames: string[];
@@ -34,7 +35,7 @@ export type OtherFigures = Pick<Summary, 'rows' | 'dropped'> & { sequences: numb
 /** Reads the main input down to its distinct sequences, and likewise a second one, whose counts are ignored. */
 export function readDistinct(
   run: EngineRun,
-  sources: Source[],
+  inputs: Inputs,
   options: InputOptions & MetricOptions,
   rules: Partial<CounterRules> = {},
   other?: OtherInput,
@@ -42,7 +43,12 @@ export function readDistinct(
   const packRules = { dropUnknown: options.unknown === 'drop', bothStrands: options.bothStrands, ...rules };
   return run.stage('read', async () => {
     const reader = new BudgetedReader(run);
-    const input = await readSequenceRows(sources, options, run.summary, reader.monitor);
+    const input = await readSequenceRows(
+      inputs.input,
+      { ...options, lists: run.lists(inputs) },
+      run.summary,
+      reader.monitor,
+    );
     const { schema, groupNames } = input;
     const groupKeys = groupNames.length > 0 ? new GroupKeys(groupNames.length) : null;
     const counter = new DistinctCounter(packRules, groupKeys);
@@ -88,7 +94,7 @@ async function readOther(
 }
 
 /** Feeds a counter, and stops as soon as the rows so far would not fit the memory budget. */
-class BudgetedReader {
+export class BudgetedReader {
   readonly monitor: Monitor;
   private readonly run: EngineRun;
   private shareRead = 1;
@@ -105,13 +111,18 @@ class BudgetedReader {
   }
 
   /** Returns the input's batches if they are to be kept. */
-  async count(input: SequenceInput, counter: DistinctCounter, summary: Summary, keep: boolean): Promise<RecordBatch[]> {
+  async count(
+    input: { rows: AsyncIterable<SequenceRows & { batch?: RecordBatch }> },
+    counter: DistinctCounter,
+    summary: Summary,
+    keep: boolean,
+  ): Promise<RecordBatch[]> {
     const { budget } = this.run;
     const batches: RecordBatch[] = [];
     const buffers = new WeakSet<ArrayBufferLike>();
     for await (const rows of input.rows) {
       counter.add(rows);
-      if (keep) {
+      if (keep && rows.batch) {
         batches.push(rows.batch);
         budget.hold(newBytes(rows.batch.data, buffers));
       }

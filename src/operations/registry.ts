@@ -6,4 +6,6 @@ export const OPERATIONS: Record<string, () => Promise<Operation>> = {
   pairs: async () => (await import('./pairs.js')).pairs,
   distances: async () => (await import('./distances.js')).distances,
   match: async () => (await import('./match.js')).match,
+  extract: async () => (await import('./extract.js')).extract,
+  count: async () => (await import('./count.js')).count,
 };

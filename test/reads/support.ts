@@ -1,7 +1,13 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { type RecordBatch, type Schema, Table } from 'apache-arrow';
+import { Devices } from '../../src/devices/devices.js';
 import { readTable } from '../../src/formats/read-table.js';
 import { toRecordBatch } from '../../src/formats/table.js';
+import { writeTable } from '../../src/formats/write-table.js';
 import { emptySummary } from '../../src/operations/operation.js';
+import { parseOptions } from '../../src/operations/parse-options.js';
+import { OPERATIONS } from '../../src/operations/registry.js';
 
 export function file(name: string, content: string | Uint8Array, chunkBytes = 65_536) {
   const bytes = Buffer.from(content);
@@ -46,4 +52,53 @@ export function seeded(seed: number) {
   const pick = <Item>(items: ArrayLike<Item>) => items[below(items.length)];
   const text = (length: number, letters = 'ACGT') => Array.from({ length }, () => pick(letters)).join('');
   return { below, pick, text };
+}
+
+/** Runs an operation as any surface does. `inputs` is the main input, or all inputs by role. */
+export async function run(name: string, inputs, options = {}) {
+  const { result, summary } = await start(name, inputs, options);
+  const batches = [];
+  for await (const batch of result.batches) batches.push(batch);
+  return { rows: toRows(result.schema, batches), summary, columns: result.schema.names };
+}
+
+export async function runToText(name: string, inputs, options, format) {
+  const { result, summary } = await start(name, inputs, options);
+  const chunks = [];
+  for await (const chunk of writeTable(result, format)) chunks.push(chunk);
+  return { text: Buffer.concat(chunks).toString(), summary };
+}
+
+async function start(name: string, inputs, options) {
+  const operation = await OPERATIONS[name]();
+  const sources = typeof inputs === 'string' ? [file('reads.fq', inputs)] : inputs;
+  const result = await operation.run(
+    Array.isArray(sources) ? { input: sources } : sources,
+    parseOptions(operation.options, { device: 'cpu', ...options }),
+    { devices: new Devices() },
+  );
+  return { result, summary: result.summary };
+}
+
+/** The rows dropped for each reason. */
+export function droppedRows(summary) {
+  return Object.fromEntries(Object.entries(summary.dropped).map(([reason, { rows }]) => [reason, rows]));
+}
+
+export function reverseComplement(bases: string) {
+  return [...bases]
+    .map((base) => 'TGCAN'['ACGTN'.indexOf(base)])
+    .reverse()
+    .join('');
+}
+
+export const hasTestData = Boolean(process.env.HAMTILE_TEST_DATA);
+
+export function dataFile(path: string) {
+  return file(path, readFileSync(`${process.env.HAMTILE_TEST_DATA}/${path}`));
+}
+
+export function dataText(path: string) {
+  const bytes = readFileSync(`${process.env.HAMTILE_TEST_DATA}/${path}`);
+  return (path.endsWith('.gz') ? gunzipSync(bytes) : bytes).toString();
 }

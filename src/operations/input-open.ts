@@ -1,0 +1,47 @@
+import { type OpenTables, readTables } from '../formats/read-tables.js';
+import { holdsReads, TAG_NAME } from '../formats/reads/formats.js';
+import type { Monitor } from '../progress.js';
+import type { Step } from '../reads/reads.js';
+import { asksForExtraction } from './extraction-options.js';
+import type { InputOptions } from './input-options.js';
+import type { Source, Summary } from './operation.js';
+
+export interface ReadSettings extends InputOptions {
+  /** The reads whose remains become columns. By default, all. */
+  keepReads?: string[];
+  /** Sees every batch before anything is cut or dropped. */
+  observe?: Step;
+}
+
+export interface OpenInput extends OpenTables {
+  /** The columns that extraction made. */
+  fields: string[];
+  /** Replaces the options that chose a table's reads, which do not apply to what is cut from them. */
+  settled?: InputOptions;
+}
+
+/** Opens the sources as tables, through extraction if the options ask for it or the reads may have mates. */
+export async function openInput(
+  sources: Source[],
+  settings: ReadSettings,
+  summary: Summary,
+  monitor: Monitor,
+): Promise<OpenInput> {
+  const cuts = asksForExtraction(settings) || Boolean(settings.lists ?? settings.observe);
+  const load = async () => new (await import('./input-reads.js')).ReadInput(settings, cuts, summary);
+  // Faults in the options and the lists show before any reads are waited for.
+  const prepared = cuts ? await load() : undefined;
+  await prepared?.readLists(monitor);
+  const named = [settings.column ?? [], settings.groupBy ?? []].flat().filter((name) => TAG_NAME.test(name));
+  const tags = [...(settings.tags ?? []), ...named];
+  const { first, tables, open } = await readTables(sources, { ...settings, tags }, summary, monitor);
+  const mayHaveMates = holdsReads(first.findings) && (first.findings.format !== 'fasta' || settings.mates);
+  if (!prepared && !mayHaveMates) return { first, tables, fields: [] };
+  try {
+    const names = sources.map(({ name }) => name);
+    return await (prepared ?? (await load())).open(names, open);
+  } catch (error) {
+    await first.close();
+    throw error;
+  }
+}
