@@ -13,8 +13,10 @@ export interface Timing {
 }
 
 export async function timeProcess(program: string, words: string[], cwd: string, signal: AbortSignal): Promise<Timing> {
+  // With this variable set, Node parses certificates for tens of milliseconds before it runs any program.
+  const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
   const start = performance.now();
-  const child = spawn(program, words, { cwd, signal, stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(program, words, { cwd, env, signal, stdio: ['ignore', 'ignore', 'pipe'] });
   let messages = '';
   child.stderr.setEncoding('utf8').on('data', (text) => {
     messages = (messages + text).slice(-MESSAGE_CHARACTERS);

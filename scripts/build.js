@@ -1,13 +1,13 @@
 // Bundles the command into dist/command and the library into dist/library.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 /** Files that start a process or a thread, by the name that `entryPath` takes. */
 const COMMAND_ENTRIES = {
   demo: 'scripts/demo.ts',
-  hamtile: 'src/cli/main.ts',
+  hamtile: 'src/cli/launch.ts',
   'device-process': 'src/jobs/processes/main.ts',
 };
 const LIBRARY_ENTRIES = {
@@ -16,6 +16,8 @@ const LIBRARY_ENTRIES = {
 
 /** Dependencies that every run loads. Inlined and tree-shaken, they start several times faster. */
 const START_UP_LIBRARIES = ['apache-arrow', 'valibot'];
+/** What the command's script loads from node_modules: native code, and the server's large libraries. */
+const INSTALLED_LIBRARIES = /^(webgpu|koffi|hono|pino|prom-client|@(hono|tus|fastify)\/.*)$/;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -23,17 +25,13 @@ const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optiona
 
 /**
  * @param {string} folder
- * @param {Record<string, string>} entryPoints
  * @param {string[]} inlined
- * @returns {Promise<string[]>} the files that went in
+ * @param {import('esbuild').BuildOptions} options
  */
-async function bundle(folder, entryPoints, inlined) {
-  const outdir = join(root, 'dist', folder);
-  rmSync(outdir, { recursive: true, force: true });
+async function bundle(folder, inlined, options) {
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints,
-    outdir,
+    outdir: join(root, 'dist', folder),
     external: dependencies.filter((name) => !inlined.includes(name)),
     bundle: true,
     splitting: true,
@@ -42,10 +40,32 @@ async function bundle(folder, entryPoints, inlined) {
     target: 'node20.19',
     mainFields: ['module', 'main'],
     loader: { '.wgsl': 'text' },
-    metafile: true,
     logLevel: 'warning',
+    ...options,
+    metafile: true,
   });
-  return Object.keys(metafile.inputs);
+  return metafile;
+}
+
+/**
+ * The command is one script, for src/cli/launch.ts to run with cached bytecode. Its modules still start only when they
+ * are imported. A script has no top-level await, and it can load only such packages as `require` can, so the others
+ * are inlined.
+ */
+async function bundleCommand() {
+  const inlined = dependencies.filter((name) => !INSTALLED_LIBRARIES.test(name));
+  const program = await bundle('command', inlined, {
+    entryPoints: ['src/cli/main.ts'],
+    entryNames: 'program-[hash]',
+    splitting: false,
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'launcherUrl' },
+    banner: { js: '(function (require, launcherUrl) {' },
+    footer: { js: '})' },
+  });
+  const define = { PROGRAM_FILE: JSON.stringify(basename(Object.keys(program.outputs)[0])) };
+  return [program, await bundle('command', START_UP_LIBRARIES, { entryPoints: COMMAND_ENTRIES, define })];
 }
 
 /** @param {string[]} files */
@@ -60,9 +80,11 @@ function bundledLicences(files) {
   return `The files in this folder include the following packages.\n\n${sections.join('\n\n')}`;
 }
 
-const inputs = await Promise.all([
-  bundle('command', COMMAND_ENTRIES, START_UP_LIBRARIES),
+for (const folder of ['command', 'library']) rmSync(join(root, 'dist', folder), { recursive: true, force: true });
+const bundles = await Promise.all([
+  bundleCommand(),
   // The caller's tables and ours must be of the same classes, so the library shares its copy of Arrow.
-  bundle('library', LIBRARY_ENTRIES, ['valibot']),
+  bundle('library', ['valibot'], { entryPoints: LIBRARY_ENTRIES }),
 ]);
-writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences(inputs.flat()));
+const inputs = bundles.flat().flatMap((metafile) => Object.keys(metafile.inputs));
+writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences(inputs));

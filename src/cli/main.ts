@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { HamtileError } from '../errors.js';
 import { runCommandLine } from './command-line.js';
 import { printable } from './printable.js';
