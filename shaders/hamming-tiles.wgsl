@@ -31,12 +31,8 @@ fn mismatches(rows: Quad, column: vec4u) -> vec4u {
   return countOneBits(bits);
 }
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= dispatch.invocations) {
-    return;
-  }
-  let tile = tiles[id.x];
+fn run(item: u32) {
+  let tile = tiles[item];
   let beyond = vec4i(i32(dispatch.arguments[0].x) + 1);
   var rows: array<Quad, QUADS * WIDTH>;
   for (var index = 0u; index < QUADS * WIDTH; index++) {
@@ -73,5 +69,4 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       }
     }
   }
-  finish(id.x);
 }

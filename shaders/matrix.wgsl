@@ -4,14 +4,9 @@
 
 const MAX_LENGTH = 1024u;
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= dispatch.invocations) {
-    return;
-  }
-  let tile = tiles[id.x];
+fn run(item: u32) {
+  let tile = tiles[item];
   for (var column = tile.y; column < tile.z; column++) {
     cells[tile.w + column - tile.y] = pair_distance(tile.x, column, MAX_LENGTH);
   }
-  finish(id.x);
 }

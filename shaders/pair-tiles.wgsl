@@ -3,12 +3,8 @@
 // (mask, row, first column)
 @group(0) @binding(4) var<storage, read_write> records: array<vec4u>;
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-  if (id.x >= dispatch.invocations) {
-    return;
-  }
-  let tile = tiles[id.x];
+fn run(item: u32) {
+  let tile = tiles[item];
   let limit = dispatch.arguments[0].x;
   var mask = 0u;
   for (var column = tile.y; column < tile.z; column++) {
@@ -20,5 +16,4 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
       records[record] = vec4u(mask, tile.x, tile.y, 0u);
     }
   }
-  finish(id.x);
 }

@@ -27,6 +27,8 @@ const LIMITS: DeviceLimits = {
   tilesPerDispatch: 2 ** 16,
   nanosecondsPerDispatch: 20e6,
   tileColumns: 32,
+  forestSteps: 0,
+  residentRows: Number.POSITIVE_INFINITY,
 };
 const YIELD_EVERY_MS = 20;
 

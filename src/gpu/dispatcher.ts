@@ -11,9 +11,10 @@ const STORAGE = 0x80;
 
 const WORKGROUP_SIZE = 64;
 /** WebGPU guarantees 65,535 workgroups along one axis. */
-export const MAX_INVOCATIONS = 65_535 * WORKGROUP_SIZE;
+const MAX_INVOCATIONS = 65_535 * WORKGROUP_SIZE;
 const STATUS_BYTES = 16;
 const DISPATCH_BYTES = 64;
+const ARGUMENTS_AT = 8;
 
 /** One run of a kernel. See shaders/dispatch.wgsl. */
 export interface Step {
@@ -22,6 +23,7 @@ export interface Step {
   /** Bound from binding 2 on. */
   buffers: GPUBuffer[];
   arguments?: number[];
+  /** A step with an output must fit one dispatch, since each counts its own. */
   capacity?: number;
 }
 
@@ -100,7 +102,7 @@ export class Dispatcher {
     return buffer;
   }
 
-  get maxBindingBytes(): number {
+  private get maxBindingBytes(): number {
     return Math.min(this.device.limits.maxStorageBufferBindingSize, this.device.limits.maxBufferSize) & ~15;
   }
 
@@ -112,42 +114,61 @@ export class Dispatcher {
   }
 
   /** Call it within `checked`. */
-  upload(name: string, data: Int32Array | Uint32Array, usage: DeviceUsage): GPUBuffer {
-    const buffer = this.buffer(name, data.byteLength);
-    this.device.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength);
+  upload(name: string, data: Int32Array | Uint32Array, usage: DeviceUsage, offset = 0): GPUBuffer {
+    const buffer = this.buffer(name, offset + data.byteLength);
+    this.device.queue.writeBuffer(buffer, offset, data.buffer, data.byteOffset, data.byteLength);
     usage.bytesUploaded += data.byteLength;
     return buffer;
   }
 
+  /** Makes the named buffers at least that large. False, with nothing kept, if the device has no room for them. */
+  async tryAllocate(sizes: Record<string, number>): Promise<boolean> {
+    if (Object.values(sizes).some((bytes) => bytes > this.maxBindingBytes)) return false;
+    const { refusal } = await this.checked(() => {
+      this.device.pushErrorScope('out-of-memory');
+      for (const [name, bytes] of Object.entries(sizes)) this.buffer(name, bytes);
+      return { refusal: this.device.popErrorScope() };
+    });
+    if (!(await refusal)) return true;
+    this.release(Object.keys(sizes));
+    return false;
+  }
+
   /**
-   * Runs the steps that `prepare` returns, in order, and returns the status of each. The first `output.bytes` of
-   * `output.name` come back with them, which saves a round trip where the output is small or its size is known.
+   * Runs the steps that `prepare` returns, in order, and returns their status taken together. `output`, a part of a
+   * buffer, comes back with it, which saves a round trip where the output is small or its size is known.
    */
   async run(
-    prepare: () => Step[],
+    prepare: (encoder: GPUCommandEncoder) => Step[],
     usage: DeviceUsage,
-    output?: { name: string; bytes: number },
-  ): Promise<{ statuses: Status[]; output: Int32Array }> {
+    output?: { name: string; offset: number; bytes: number },
+  ): Promise<Status & { output: Int32Array }> {
     const firstReceipt = this.receipt + 1;
-    let stepCount = 0;
     const words = await this.readBack(usage, (encoder) => {
-      const steps = prepare().filter((step) => step.invocations > 0);
-      stepCount = steps.length;
-      const staging = this.staging(stepCount * STATUS_BYTES + (output?.bytes ?? 0));
-      for (const [index, step] of steps.entries()) {
-        encoder.copyBufferToBuffer(this.encode(encoder, step, index), 0, staging, index * STATUS_BYTES, STATUS_BYTES);
+      const statuses: GPUBuffer[] = [];
+      for (const step of prepare(encoder)) {
+        for (let first = 0; first < step.invocations; first += MAX_INVOCATIONS) {
+          statuses.push(this.encode(encoder, step, first, statuses.length));
+        }
+      }
+      const statusBytes = statuses.length * STATUS_BYTES;
+      const staging = this.staging(statusBytes + (output?.bytes ?? 0));
+      for (const [index, status] of statuses.entries()) {
+        encoder.copyBufferToBuffer(status, 0, staging, index * STATUS_BYTES, STATUS_BYTES);
       }
       if (output)
-        encoder.copyBufferToBuffer(this.buffer(output.name, 0), 0, staging, stepCount * STATUS_BYTES, output.bytes);
-      return stepCount * STATUS_BYTES + (output?.bytes ?? 0);
+        encoder.copyBufferToBuffer(this.buffer(output.name, 0), output.offset, staging, statusBytes, output.bytes);
+      return statusBytes + (output?.bytes ?? 0);
     });
-    const statuses = Array.from({ length: stepCount }, (_, index): Status => {
-      const [offered, cutShort, receipt, unfinished] = words.subarray(4 * index);
-      if (receipt !== ((firstReceipt + index) | 0)) this.fail('a kernel did not run');
+    const result = { offered: 0, unfinished: false, output: words.subarray(4 * (this.receipt + 1 - firstReceipt)) };
+    for (let expected = firstReceipt; expected <= this.receipt; expected++) {
+      const [offered, cutShort, receipt, unfinished] = words.subarray(4 * (expected - firstReceipt));
+      if (receipt !== (expected | 0)) this.fail('a kernel did not run');
       if (cutShort) this.fail('the driver cut a loop short');
-      return { offered: offered >>> 0, unfinished: unfinished !== 0 };
-    });
-    return { statuses, output: words.subarray(4 * stepCount) };
+      result.offered += offered >>> 0;
+      result.unfinished ||= unfinished !== 0;
+    }
+    return result;
   }
 
   /** Part of a buffer. */
@@ -168,9 +189,11 @@ export class Dispatcher {
   }
 
   /** Returns the buffer that will hold the step's status. */
-  private encode(encoder: GPUCommandEncoder, step: Step, index: number): GPUBuffer {
+  private encode(encoder: GPUCommandEncoder, step: Step, first: number, index: number): GPUBuffer {
+    const end = Math.min(step.invocations, first + MAX_INVOCATIONS);
     const parameters = new Uint32Array(DISPATCH_BYTES / 4);
-    parameters.set([step.invocations, ++this.receipt, 2, step.capacity ?? 0, ...(step.arguments ?? [])]);
+    parameters.set([first, end, ++this.receipt, 2, step.capacity ?? 0]);
+    parameters.set(step.arguments ?? [], ARGUMENTS_AT);
     const dispatch = this.buffer(`dispatch ${index}`, DISPATCH_BYTES, UNIFORM | COPY_DST);
     const status = this.buffer(`status ${index}`, STATUS_BYTES);
     this.device.queue.writeBuffer(dispatch, 0, parameters);
@@ -179,7 +202,7 @@ export class Dispatcher {
     const pass = encoder.beginComputePass();
     pass.setPipeline(step.pipeline);
     pass.setBindGroup(0, this.device.createBindGroup({ layout: step.pipeline.getBindGroupLayout(0), entries }));
-    pass.dispatchWorkgroups(Math.ceil(step.invocations / WORKGROUP_SIZE));
+    pass.dispatchWorkgroups(Math.ceil((end - first) / WORKGROUP_SIZE));
     pass.end();
     return status;
   }

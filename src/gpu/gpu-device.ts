@@ -12,11 +12,20 @@ import {
   TILE_SIZE,
   type TileShape,
 } from '../search/device.js';
+import type { Plan } from '../search/plan.js';
+import type { OnWork, Sink } from '../search/sink.js';
 import type { OpenAdapter } from './adapters.js';
 import { Dispatcher } from './dispatcher.js';
 import { hitsSource, matrixSource, pairShape, tileShape } from './kernels.js';
 import { knownInput, knownMask } from './known-answer.js';
-import { HARDWARE_COSTS, HARDWARE_LIMITS, LLVMPIPE_COSTS, SOFTWARE_LIMITS, SWIFTSHADER_COSTS } from './profiles.js';
+import {
+  chosenStages,
+  HARDWARE_COSTS,
+  HARDWARE_LIMITS,
+  LLVMPIPE_COSTS,
+  SOFTWARE_LIMITS,
+  SWIFTSHADER_COSTS,
+} from './profiles.js';
 
 /** Output up to this size is read along with the status, before it is known how much of it is used. */
 const EAGER_BYTES = 2 ** 18;
@@ -37,7 +46,7 @@ export class GpuDevice implements Device {
     this.name = name;
     this.kind = kind;
     this.dispatcher = new Dispatcher(device, name);
-    this.limits = { ...(kind === 'hardware' ? HARDWARE_LIMITS : SOFTWARE_LIMITS), ...limits };
+    this.limits = { ...(kind === 'hardware' ? HARDWARE_LIMITS : SOFTWARE_LIMITS), ...chosenStages(), ...limits };
     this.costs = kind === 'hardware' ? HARDWARE_COSTS : /llvmpipe/i.test(name) ? LLVMPIPE_COSTS : SWIFTSHADER_COSTS;
   }
 
@@ -95,6 +104,20 @@ export class GpuDevice implements Device {
     );
   }
 
+  searchResident(plans: Plan[], limit: number, sink: Sink, usage: DeviceUsage, onWork: OnWork): Promise<Plan[]> {
+    return this.inTurn(async () => {
+      const { searchResident } = await import('./resident/search.js');
+      const hitsPipeline = (kernel: Kernel): Promise<GPUComputePipeline> => this.hitsPipeline(kernel);
+      return searchResident(
+        { device: this, dispatcher: this.dispatcher, hitsPipeline, usage },
+        plans,
+        limit,
+        sink,
+        onWork,
+      );
+    });
+  }
+
   close(): void {
     this.dispatcher.close();
   }
@@ -123,7 +146,7 @@ export class GpuDevice implements Device {
     const capacity =
       tileCount === 1 ? mostRecords : Math.min(mostRecords, Math.ceil(this.limits.outputBytes / recordBytes));
     const eagerBytes = Math.min(capacity * recordBytes, EAGER_BYTES);
-    const { statuses, output } = await dispatcher.run(
+    const { offered, output } = await dispatcher.run(
       () => {
         const words = isUploaded ? dispatcher.buffer('words', 0) : dispatcher.upload('words', input.words, usage);
         const buffers = [
@@ -134,9 +157,8 @@ export class GpuDevice implements Device {
         return [{ pipeline, invocations: tileCount, buffers, arguments: [limit], capacity }];
       },
       usage,
-      { name: 'output', bytes: eagerBytes },
+      { name: 'output', offset: 0, bytes: eagerBytes },
     );
-    const { offered } = statuses[0];
     if (offered > mostRecords) dispatcher.fail('a kernel reported more hits than its tiles have');
     if (offered <= capacity) {
       const bytes = offered * recordBytes;
@@ -166,7 +188,7 @@ export class GpuDevice implements Device {
         return [{ pipeline, invocations: tiles.length / TILE_SIZE, buffers }];
       },
       usage,
-      { name: 'output', bytes: 4 * cellCount },
+      { name: 'output', offset: 0, bytes: 4 * cellCount },
     );
     return new Uint32Array(output.buffer, output.byteOffset, cellCount);
   }

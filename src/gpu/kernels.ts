@@ -7,7 +7,7 @@ import rows from '../../shaders/rows.wgsl';
 import { type Kernel, type TileShape, wordSize } from '../search/device.js';
 
 /** Loop iterations that an invocation may plan for. llvmpipe stops at 65,535, counting every loop. */
-const LOOP_BUDGET = 40_000;
+export const LOOP_BUDGET = 40_000;
 const UNKNOWN_CODES = { none: 0, letter: 1, wildcard: 2 };
 
 /** Rows that an invocation holds in registers: about 16 words of each plane, and one row where that gives fewer than 4. */
@@ -27,15 +27,19 @@ export function pairShape({ metric, width }: Kernel, maxColumns: number): TileSh
   return { rows: 1, columns: Math.min(32, maxColumns, Math.floor(LOOP_BUDGET / loopsPerPair)) };
 }
 
-/** The source that declares a kernel's input. */
-export function rowsSource(kernel: Kernel): string {
+/** The declarations that shaders/rows.wgsl describes. */
+export function storedSource(kernel: Kernel): string {
   const isWide = wordSize(kernel) === 4;
   return `
     const WIDTH = ${kernel.width}u;
     const UNKNOWN = ${UNKNOWN_CODES[kernel.unknown]}u;
     alias Stored = ${isWide ? 'vec4u' : 'vec2u'};
     fn widen(word: Stored) -> vec4u { return ${isWide ? 'word' : 'vec4u(word, 0u, 0u)'}; }
-    ${rows}`;
+  `;
+}
+
+function rowsSource(kernel: Kernel): string {
+  return storedSource(kernel) + rows;
 }
 
 function pairSource(kernel: Kernel): string {

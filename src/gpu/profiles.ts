@@ -1,8 +1,10 @@
+import { HamtileError } from '../errors.js';
 import { bandColumns, type DeviceCosts, type DeviceLimits } from '../search/device.js';
 
 function scaledCosts(row: number, scale: number): DeviceCosts {
   return {
     row,
+    residentRow: 30 * scale,
     cell(kernel, length) {
       if (kernel.metric === 'levenshtein') return scale * (3 + 0.3 * bandColumns(kernel, length));
       if (kernel.width > 4 || kernel.ragged) return scale * 4;
@@ -23,6 +25,9 @@ export const SOFTWARE_LIMITS: DeviceLimits = {
   tilesPerDispatch: 2 ** 17,
   nanosecondsPerDispatch: 25e6,
   tileColumns: 512,
+  forestSteps: 500,
+  // A software adapter scatters and follows pointers more slowly than JavaScript does.
+  residentRows: Number.POSITIVE_INFINITY,
 };
 
 export const HARDWARE_LIMITS: DeviceLimits = {
@@ -31,4 +36,18 @@ export const HARDWARE_LIMITS: DeviceLimits = {
   tilesPerDispatch: 2 ** 20,
   nanosecondsPerDispatch: 25e6,
   tileColumns: 512,
+  forestSteps: 500,
+  residentRows: 100_000,
 };
+
+/** `HAMTILE_STAGES` moves bucketing and labelling to the `host` or to the `device`, whatever the adapter. */
+export function chosenStages(): Partial<DeviceLimits> {
+  const stages = process.env.HAMTILE_STAGES;
+  if (!stages) return {};
+  if (stages === 'host' || stages === 'device')
+    return { residentRows: stages === 'host' ? Number.POSITIVE_INFINITY : 0 };
+  throw new HamtileError(
+    'usage',
+    `HAMTILE_STAGES is ${JSON.stringify(stages)}. Set it to host or device, or unset it.`,
+  );
+}

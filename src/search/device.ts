@@ -1,4 +1,6 @@
 import type { Metric } from '../sequences/distance.js';
+import type { Plan } from './plan.js';
+import type { OnWork, Sink } from './sink.js';
 
 /** One variant of the distance kernel. */
 export interface Kernel {
@@ -57,12 +59,18 @@ export interface DeviceLimits {
   nanosecondsPerDispatch: number;
   /** Columns of one tile, where the kernel itself allows more. */
   tileColumns: number;
+  /** A join with at least this many rows is bucketed and labelled on the device too. */
+  residentRows: number;
+  /** Steps through the forest of components after which an invocation gives up, and its dispatch is repeated. */
+  forestSteps: number;
 }
 
 /** What the planner knows of a device. The figures need only be right to a factor of two. */
 export interface DeviceCosts {
   /** Nanoseconds to hash and bucket one row in one pass. */
   row: number;
+  /** The same where the device does it, if it can. */
+  residentRow?: number;
   /** Nanoseconds for one cell of a tile whose rows are `length` bases long. */
   cell(kernel: Kernel, length: number): number;
 }
@@ -104,5 +112,7 @@ export interface Device {
   ): Promise<void>;
   /** The distance in every cell of the tiles. */
   measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array>;
+  /** Runs seeded plans wholly on the device, and returns what is left of them for the host. */
+  searchResident?(plans: Plan[], limit: number, sink: Sink, usage: DeviceUsage, onWork: OnWork): Promise<Plan[]>;
   close(): void;
 }

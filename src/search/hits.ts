@@ -1,10 +1,8 @@
 import { lowBits, lowestBit } from '../sequences/bits.js';
 import { recordSize, wordSize } from './device.js';
 import type { Forest } from './forest.js';
+import type { Visit } from './sink.js';
 import type { TileBatch } from './tile-batch.js';
-
-/** Called with the ids of two neighbours, the left one first. */
-export type Visit = (a: number, b: number) => void;
 
 /** The bits of a hit mask that lie within the row's own columns. */
 function ownHits({ columnsFrom, columnsTo }: TileBatch, row: number, firstColumn: number, mask: number): number {
@@ -54,7 +52,7 @@ export function visitHits(batch: TileBatch, records: Int32Array, visit: Visit): 
       let mask = records[at + offset] === 0 ? 0 : ownHits(batch, row, firstColumn, records[at + offset]);
       if (mask === 0) continue;
       while (row >= batch.passEnds[pass]) pass++;
-      const { earlier } = batch.passes[pass];
+      const { required, earlier } = batch.passes[pass];
       for (; mask !== 0; mask &= mask - 1) {
         const column = firstColumn + lowestBit(mask);
         for (
@@ -64,7 +62,8 @@ export function visitHits(batch: TileBatch, records: Int32Array, visit: Visit): 
         ) {
           differing[word] = (words[a] ^ words[b]) | (words[a + 1] ^ words[b + 1]);
         }
-        if (groups[column] === groups[row] && !agreesOnAny(differing, earlier)) visit(ids[row], ids[column]);
+        const isNew = agreesOnAny(differing, required) && !agreesOnAny(differing, earlier);
+        if (isNew && groups[column] === groups[row]) visit(ids[row], ids[column]);
       }
     }
   }

@@ -6,17 +6,12 @@ import { BucketFiller } from './bucket-filler.js';
 import { Bucketer, type Buckets, isOneSided } from './buckets.js';
 import type { Device, DeviceUsage } from './device.js';
 import { Forest } from './forest.js';
-import { uniteHits, type Visit, visitHits } from './hits.js';
+import { uniteHits, visitHits } from './hits.js';
 import type { SearchRules } from './joins.js';
+import { type Pass, passesOf } from './pass.js';
 import { type Plan, planJoin } from './plan.js';
-import { seedMasks } from './seed.js';
-import type { Pass, TileBatch } from './tile-batch.js';
-
-/** Where the neighbours go: into components, or to a function. */
-export type Sink = Forest | Visit;
-
-/** Told of estimated nanoseconds and of tiles as they are spent. It may throw to stop the search. */
-export type OnWork = (nanoseconds: number, tiles: number) => void;
+import type { OnWork, Sink } from './sink.js';
+import type { TileBatch } from './tile-batch.js';
 
 const MAX_DEPTH = 3;
 /** A batch of this size is worth a dispatch of its own at the end of a pass, to give the next pass fresh labels. */
@@ -47,20 +42,16 @@ export class HostSearch {
   }
 
   async run(plans: Plan[]): Promise<void> {
-    for (const plan of plans) await this.runPlan(plan, new Int32Array(0), 0);
+    for (const plan of plans) await this.runPlan(plan, 0);
     await this.queue.drain();
   }
 
-  private async runPlan(plan: Plan, inherited: Int32Array, depth: number): Promise<void> {
-    const { left, right, kernel } = plan;
+  private async runPlan(plan: Plan, depth: number, outer?: Pass): Promise<void> {
+    const { left, right } = plan;
     const bucketer = new Bucketer(plan);
-    const unshifted = plan.passes.filter((seeds) => seeds.left === seeds.right);
-    const masks = new Int32Array(inherited.length + unshifted.length * kernel.width);
-    masks.set(inherited);
-    let maskCount = inherited.length;
     let labels = new Uint32Array(0);
-    for (const seeds of plan.passes) {
-      const pass: Pass = { left, right, earlier: masks.subarray(0, maskCount) };
+    for (const pass of passesOf(plan, outer)) {
+      const { seeds } = pass;
       const isSeeded = seeds.left.length > 0;
       const oneSided = isOneSided(plan, seeds);
       const rowsCost = isSeeded ? (left.size + (oneSided ? 0 : right.size)) * this.device.costs.row : 0;
@@ -87,9 +78,6 @@ export class HostSearch {
         await this.queue.drain(FRESH_LABEL_ROWS);
         if (FLATTEN_SHARE * (left.size + right.size) > this.forest.parents.length) this.forest.flatten();
       }
-      if (seeds.left !== seeds.right) continue;
-      masks.set(seedMasks(seeds.left, kernel.width), maskCount);
-      maskCount += kernel.width;
     }
   }
 
@@ -123,7 +111,7 @@ export class HostSearch {
     const left = takeBlock(pass.left, leftEntries);
     const rightRows = rightEntries.map((entry) => entry - pass.left.size);
     const right = rightRows.length === 0 ? left : takeBlock(pass.right, rightRows);
-    return this.runPlan(planJoin({ left, right }, this.rules, this.device.costs), pass.earlier, depth);
+    return this.runPlan(planJoin({ left, right }, this.rules, this.device.costs), depth, pass);
   }
 
   /** Covers a bucket that is larger than a batch, with two slabs of its rows at a time. */

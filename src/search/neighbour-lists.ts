@@ -1,8 +1,8 @@
 import { countsToOffsets, invert } from '../sequences/arrays.js';
 import type { Searchable } from './blocks.js';
-import type { Visit } from './hits.js';
 import type { SearchRules } from './joins.js';
 import type { Search } from './search.js';
+import type { Visit } from './sink.js';
 
 /** The lists of some consecutive owners: that of `owners[i]` is `neighbours[starts[i] .. starts[i + 1])`. */
 export interface ListWindow {

@@ -10,6 +10,7 @@ import type { SeedDesign, SeedPair } from './seed.js';
 export interface Plan extends Join {
   kernel: Kernel;
   passes: SeedPair[];
+  passesDone: number;
   /** Estimated nanoseconds for one cell, and for the whole plan. */
   cellCost: number;
   cost: number;
@@ -46,7 +47,14 @@ export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Pl
       if (design === best && design.meetings * denseCost < passCost) break;
     }
   }
-  return { ...join, kernel, cellCost, cost, passes: best?.list() ?? [{ left: NO_SEED, right: NO_SEED }] };
+  return {
+    ...join,
+    kernel,
+    cellCost,
+    cost,
+    passesDone: 0,
+    passes: best?.list() ?? [{ left: NO_SEED, right: NO_SEED }],
+  };
 }
 
 /** For each position of the left block. Indels shift the bases of another length, so the left sample stands for both. */

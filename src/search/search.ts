@@ -2,10 +2,10 @@ import type { Monitor } from '../progress.js';
 import { type Searchable, splitIntoBlocks } from './blocks.js';
 import { type Device, type DeviceCosts, emptyUsage } from './device.js';
 import { Forest } from './forest.js';
-import type { Visit } from './hits.js';
-import { HostSearch, type OnWork, type Sink } from './host-search.js';
+import { HostSearch } from './host-search.js';
 import { type Join, listJoins, type SearchRules } from './joins.js';
 import { type Plan, planJoin } from './plan.js';
+import type { OnWork, Sink, Visit } from './sink.js';
 
 /** Picks a device, given the nanoseconds that the work would take on a device with those costs. */
 export type ChooseDevice = (estimate: (costs: DeviceCosts) => number) => Promise<Device>;
@@ -54,10 +54,13 @@ export class Search {
 
   private async run({ left, leftIds, right }: Sides, rules: SearchRules, sink: Sink): Promise<void> {
     const lefts = splitIntoBlocks(left, rules.wildcard, leftIds);
-    const plansFor = planner(listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard) : null, rules), rules);
+    const joins = listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard) : null, rules);
+    const plansFor = planner(joins, rules);
     const device = await this.device((costs) => totalCost(plansFor(costs)));
-    const plans = plansFor(device.costs);
-    const total = Math.ceil(totalCost(plans));
+    const resident = residentPlans(joins, rules, device);
+    const onHost = plansFor(device.costs).filter((_, index) => !resident[index]);
+    const onDevice = resident.filter((plan) => plan !== undefined);
+    const total = Math.ceil(totalCost(onHost) + totalCost(onDevice));
     let done = 0;
     const onWork: OnWork = (nanoseconds, tiles) => {
       this.monitor.signal?.throwIfAborted();
@@ -65,7 +68,9 @@ export class Search {
       this.tiles += tiles;
       this.monitor.onProgress?.({ stage: 'search', done: Math.min(Math.floor(done), total), total, tiles: this.tiles });
     };
-    await new HostSearch(device, rules, sink, this.usage, onWork).run(plans);
+    const leftOver =
+      onDevice.length > 0 ? await device.searchResident?.(onDevice, rules.distance, sink, this.usage, onWork) : [];
+    await new HostSearch(device, rules, sink, this.usage, onWork).run([...(leftOver ?? onDevice), ...onHost]);
     onWork(total, 0);
   }
 }
@@ -78,6 +83,16 @@ function planner(joins: Join[], rules: SearchRules): (costs: DeviceCosts) => Pla
     made.set(costs, plans);
     return plans;
   };
+}
+
+/** For each join, its plan if the device is to bucket it too. The full matrix has no buckets to make. */
+function residentPlans(joins: Join[], rules: SearchRules, { costs, limits }: Device): (Plan | undefined)[] {
+  return joins.map((join) => {
+    const rows = join.left.size + (join.left === join.right ? 0 : join.right.size);
+    if (costs.residentRow === undefined || rows < limits.residentRows) return undefined;
+    const plan = planJoin(join, rules, { ...costs, row: costs.residentRow });
+    return plan.passes[0].left.length > 0 ? plan : undefined;
+  });
 }
 
 function totalCost(plans: Plan[]): number {

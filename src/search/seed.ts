@@ -34,7 +34,7 @@ export function seedMasks(seed: Seed, width: number): Int32Array {
 
 const ROWS_IN_CACHE = 4096;
 
-/** Hashes each row's group and its bases under the seed. shaders/keys.wgsl computes the same. */
+/** Hashes each row's group and its bases under the seed. */
 export function hashSeed(block: Block, seed: Seed, groups: Uint32Array | null, hashes: Int32Array): void {
   const stride = 2 * widthOf(block.maxLength);
   for (let from = 0; from < block.size; from += ROWS_IN_CACHE) {

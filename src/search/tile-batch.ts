@@ -1,13 +1,7 @@
 import { withRoom } from '../sequences/arrays.js';
 import { type Kernel, type KernelInput, type TileShape, wordSize } from './device.js';
-import type { Join } from './joins.js';
 import { writeRow } from './kernel-words.js';
-
-/** One pass of one join, as far as a batch needs to know it. */
-export interface Pass extends Join {
-  /** Seeds of earlier passes, `kernel.width` masks to each. A pair that agrees under one has been reported already. */
-  earlier: Int32Array;
-}
+import type { Pass } from './pass.js';
 
 /**
  * Buckets laid end to end for one upload. Each row has a range of columns, which are rows of the same batch: those after

@@ -22,7 +22,7 @@ export function reverseBits(bits: number): number {
   return (x >>> 16) | (x << 16);
 }
 
-/** Folds 32 more bits into a hash. The shaders' `mix_hash` is the same function. */
+/** Folds 32 more bits into a hash. */
 export function mixHash(hash: number, bits: number): number {
   const product = Math.imul(hash ^ bits, 0x9e3779b1);
   return product ^ (product >>> 15);
