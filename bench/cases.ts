@@ -55,6 +55,21 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/scale.js')).hundredfold,
   },
+  load: {
+    description: '64 clients for five minutes, with every answer checked',
+    standard: false,
+    load: async () => (await import('./cases/server-load.js')).load,
+  },
+  busy: {
+    description: 'Health checks and small requests during a job of ten million sequences',
+    standard: false,
+    load: async () => (await import('./cases/server-load.js')).busy,
+  },
+  upload: {
+    description: "The server's memory during an upload of 5 GB",
+    standard: false,
+    load: async () => (await import('./cases/server-load.js')).upload,
+  },
   peers: {
     description: 'Bartender, starcode and bowtie, where they are on PATH',
     standard: true,

@@ -5,6 +5,7 @@ import { entryPath } from '../src/entry-path.js';
 
 export interface RunningServer {
   url: string;
+  pid: number | undefined;
   stop(): Promise<void>;
 }
 
@@ -24,7 +25,7 @@ export async function startServer(dataDir: string, signal?: AbortSignal): Promis
   };
   for await (const line of createInterface(child.stdout)) {
     const url = /http:\S+/.exec(line)?.[0];
-    if (url) return { url, stop };
+    if (url) return { url, pid: child.pid, stop };
   }
   await stop();
   throw new Error(`The server did not start: ${log.trim()}`);
