@@ -15,6 +15,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: true,
     load: async () => (await import('./cases/hamming.js')).mapseq,
   },
+  kernel: {
+    description: 'Pairs per second of the distance kernel alone',
+    standard: true,
+    load: async () => (await import('./cases/kernel.js')).kernel,
+  },
   shapes: {
     description: 'Libraries with constant spacers, huge clones and skewed bases',
     standard: true,

@@ -1,3 +1,4 @@
+import { METHODS } from '../../src/clustering/methods.js';
 import type { Bench } from '../bench.js';
 import { ensure } from '../checks/ensure.js';
 import { columnSum, forEachRow } from '../checks/read-rows.js';
@@ -8,14 +9,13 @@ import { recordMemory, recordTime } from './jobs.js';
 
 const MAX_LENGTH = 9;
 const DISTANCE = 3;
-const GIGABYTES = { components: 1, directional: 2, greedy: 2, adjacency: 2, likelihood: 2 };
 
 /** A full sequence space has far more edges than memory could hold. */
 export async function dense(bench: Bench): Promise<void> {
   const length = Math.min(MAX_LENGTH, Math.floor(Math.log2(bench.settings.size) / 2));
   const input = await kmerTable(bench, length);
   const total = await columnSum(input, 0, 1);
-  for (const [method, gigabytes] of Object.entries(GIGABYTES)) {
+  for (const method of Object.keys(METHODS)) {
     const check = async (result: string): Promise<void> => {
       ensure((await columnSum(result, 1, 2)) === total, `${method} lost counts`);
       ensure((await columnSum(result, 1, 3)) === 4 ** length, `${method} lost sequences`);
@@ -29,6 +29,6 @@ export async function dense(bench: Bench): Promise<void> {
     const run = await timeClustering(bench, job);
     await timeClustering(bench, job, 'cpu');
     recordTime(bench, run);
-    recordMemory(bench, run, atMost(gigabytes));
+    recordMemory(bench, run, atMost(method === 'components' ? 1 : 2));
   }
 }

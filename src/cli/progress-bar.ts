@@ -11,14 +11,19 @@ const STAGES: Record<Progress['stage'], string> = {
   write: 'Writing',
 };
 
+interface Terminal {
+  columns: number;
+  write(text: string): unknown;
+}
+
 /** One line on a terminal. It is drawn from `update` and not from a timer, since computing holds the event loop. */
 export class ProgressBar {
-  readonly #terminal: NodeJS.WriteStream;
+  readonly #terminal: Terminal;
   #nextDraw = performance.now() + QUIET_MILLISECONDS;
   #stage = { name: '', start: 0 };
   #visible = false;
 
-  constructor(terminal: NodeJS.WriteStream) {
+  constructor(terminal: Terminal) {
     this.#terminal = terminal;
   }
 

@@ -1,14 +1,25 @@
+import type { GenericSchema } from 'valibot';
 import { type ClusterFigures, cluster as clusterOperation } from '../operations/cluster.js';
+import { type CountFigures, count as countOperation } from '../operations/count.js';
 import { type DistancesFigures, distances as distancesOperation } from '../operations/distances.js';
+import { type ExtractFigures, extract as extractOperation } from '../operations/extract.js';
 import { type MatchFigures, match as matchOperation } from '../operations/match.js';
 import { type PairsFigures, pairs as pairsOperation } from '../operations/pairs.js';
 import { collect, type OptionsOf, type StreamResult, stream, type TableResult } from './call.js';
 import type { Input } from './input.js';
 
-export type ClusterOptions = OptionsOf<typeof clusterOperation>;
-export type PairsOptions = OptionsOf<typeof pairsOperation> & { against?: Input };
-export type DistancesOptions = OptionsOf<typeof distancesOperation> & { against?: Input };
-export type MatchOptions = OptionsOf<typeof matchOperation> & { reference: Input };
+/** Options, with the lists that fields cut out of reads are corrected to. */
+type ReadOptionsOf<Declared extends { options: GenericSchema }> = OptionsOf<Declared> & {
+  whitelist?: Input;
+  samples?: Input;
+};
+
+export type ClusterOptions = ReadOptionsOf<typeof clusterOperation>;
+export type PairsOptions = ReadOptionsOf<typeof pairsOperation> & { against?: Input };
+export type DistancesOptions = ReadOptionsOf<typeof distancesOperation> & { against?: Input };
+export type MatchOptions = ReadOptionsOf<typeof matchOperation> & { reference: Input };
+export type ExtractOptions = ReadOptionsOf<typeof extractOperation>;
+export type CountOptions = ReadOptionsOf<typeof countOperation>;
 
 /**
  * Groups sequences that differ only by errors.
@@ -52,4 +63,25 @@ export function distances(input: Input, options: DistancesOptions = {}): Promise
  */
 export function match(input: Input, options: MatchOptions): Promise<TableResult<MatchFigures>> {
   return collect(stream(matchOperation, input, options ?? {}));
+}
+
+/**
+ * Cuts barcodes, UMIs and other fields out of reads, as a column each.
+ *
+ * @example
+ * const { table, summary } = await extract('reads.fastq.gz', { readStructure: ['16C12M+T'] });
+ * summary.dropped; // the reads that were left out, by reason
+ */
+export function extract(input: Input, options: ExtractOptions = {}): Promise<TableResult<ExtractFigures>> {
+  return collect(stream(extractOperation, input, options));
+}
+
+/**
+ * Counts reads and error-corrected molecules per barcode and sample, or per cell and feature.
+ *
+ * @example
+ * const { table } = await count('tagged.bam', { groupBy: ['CB'], feature: 'GX', umi: 'UR' });
+ */
+export function count(input: Input, options: CountOptions = {}): Promise<TableResult<CountFigures>> {
+  return collect(stream(countOperation, input, options));
 }
