@@ -4,7 +4,7 @@ import type { Progress } from '../progress.js';
 import { hasEnded, type Job, type JobKey } from './job.js';
 import type { JobQueue } from './job-queue.js';
 import type { Lane } from './processes/lane.js';
-import { type JobRun, runJob } from './run-job.js';
+import { CANCELLED, type JobRun, runJob } from './run-job.js';
 
 const RETRY_MILLISECONDS = 2000;
 
@@ -17,6 +17,8 @@ interface Entry {
 
 export interface EmbeddedQueueOptions extends Pick<JobRun, 'store' | 'limits' | 'maxSeconds' | 'onState'> {
   lane: Lane;
+  /** Whether there is memory to start on this much input now, beside the jobs that are running. */
+  mayStart(inputBytes: number, runningJobs: number): boolean;
   /** A job's record could not be written. The job is tried again. */
   onError(error: unknown, key: JobKey): void;
 }
@@ -38,7 +40,7 @@ export class EmbeddedQueue implements JobQueue {
 
   async cancel(key: JobKey): Promise<void> {
     const entry = this.#entries.get(key.id);
-    entry?.stop.abort();
+    entry?.stop.abort(CANCELLED);
     await entry?.settled;
     const job = await this.options.store.read(key);
     if (!job || hasEnded(job)) return;
@@ -48,7 +50,7 @@ export class EmbeddedQueue implements JobQueue {
   }
 
   async counts(): Promise<{ queued: number; running: number }> {
-    const running = [...this.#entries.values()].filter((entry) => entry.running).length;
+    const running = this.#running();
     return { queued: this.#entries.size - running, running };
   }
 
@@ -72,7 +74,7 @@ export class EmbeddedQueue implements JobQueue {
   }
 
   async #run(key: JobKey, entry: Entry): Promise<void> {
-    const { lane, onError, ...run } = this.options;
+    const { lane, mayStart, onError, ...run } = this.options;
     const { signal } = entry.stop;
     const onState = (job: Job): void => {
       entry.progress = undefined;
@@ -84,16 +86,23 @@ export class EmbeddedQueue implements JobQueue {
     };
     while (!signal.aborted && !this.#draining) {
       try {
-        return await lane.use(signal, (device) => {
+        return await lane.use(signal, async (device) => {
+          const inputs = (await run.store.read(key))?.inputs ?? [];
+          const inputBytes = inputs.reduce((sum, { size }) => sum + size, 0);
+          while (!mayStart(inputBytes, this.#running())) await delay(RETRY_MILLISECONDS, undefined, { signal });
           entry.running = true;
           return runJob(key, { ...run, device, signal, onState, onProgress });
         });
       } catch (error) {
         entry.running = false;
-        if (error !== signal.reason) onError(error, key);
+        if (!signal.aborted) onError(error, key);
         await delay(RETRY_MILLISECONDS, undefined, { signal }).catch(() => {});
       }
     }
+  }
+
+  #running(): number {
+    return [...this.#entries.values()].filter((entry) => entry.running).length;
   }
 
   #announce(job: Job): void {

@@ -15,6 +15,8 @@ const MAX_ATTEMPTS = 10;
 /** A job's result is stored in this format, and converted to others on request. */
 export const STORED_FORMAT = 'arrow';
 
+export const CANCELLED = Symbol('cancelled');
+
 export function resultFile(folder: string, format: string): string {
   return join(folder, `table.${format}`);
 }
@@ -24,7 +26,7 @@ export interface JobRun {
   device: DeviceProcess;
   limits: TaskLimits;
   maxSeconds: number;
-  /** Stops the run and leaves the job queued. */
+  /** Stops the run. The job is left queued, unless the reason is `CANCELLED`. */
   signal: AbortSignal;
   onState(job: Job): void;
   onProgress(progress: Progress): void;
@@ -54,7 +56,10 @@ export async function runJob(key: JobKey, run: JobRun): Promise<void> {
     await record({ ...started, state: 'running' });
     const outcome = await attempt(job, run).then(
       (summary): Partial<Job> => ({ ...started, state: 'done', summary }),
-      (error): Partial<Job> => (run.signal.aborted ? { state: 'queued' } : { ...started, ...failure(before, error) }),
+      (error): Partial<Job> => {
+        if (run.signal.reason === CANCELLED) return { ...started, state: 'cancelled' };
+        return run.signal.aborted ? { state: 'queued' } : { ...started, ...failure(before, error) };
+      },
     );
     job = await record(outcome);
   }
@@ -92,10 +97,9 @@ async function attempt(job: Job, { store, device, limits, maxSeconds, signal, on
 }
 
 function failure(job: Job, error: Error): Partial<Job> {
-  if (!(error instanceof ProcessCrash)) {
-    const kind = error instanceof HamtileError ? error.kind : 'internal';
-    return { state: 'failed', error: { kind, message: error.message } };
-  }
+  if (!(error instanceof HamtileError))
+    return { state: 'failed', error: { kind: 'internal', message: `${error.stack}` } };
+  if (!(error instanceof ProcessCrash)) return { state: 'failed', error: { kind: error.kind, message: error.message } };
   const crashes = job.crashes + 1;
   if (crashes < MAX_CRASHES) return { state: 'queued', crashes };
   const message = `The job crashed its process ${crashes} times. ${error.message}`;

@@ -16,6 +16,8 @@ import type { Services } from './services.js';
 import type { Settings } from './settings.js';
 import { Uploads } from './uploads.js';
 
+const WARM_AGAIN_MILLISECONDS = 5000;
+
 export interface RunningServices extends Services {
   /** Warms a device process, takes up the jobs that an earlier server left, and starts to expire old ones. */
   resume(): Promise<void>;
@@ -40,10 +42,11 @@ export async function createServices(
   };
   const store = new JobStore(data, settings.keepSeconds);
   const uploads = new Uploads(data.uploads, settings.maxUpload, settings.keepSeconds);
-  const admission = new Admission(settings.maxRequests);
+  const admission = new Admission(settings.maxRequests, { heavyWork: () => large.busy + jobs.busy });
   const queue = new EmbeddedQueue({
     store,
     lane: jobs,
+    mayStart: (inputBytes, runningJobs) => runningJobs + large.busy === 0 || admission.hasMemoryFor(inputBytes),
     limits,
     maxSeconds: settings.jobSeconds,
     onState({ id, owner, operation, state, attempts, error }) {
@@ -65,6 +68,13 @@ export async function createServices(
     adapter = found[0];
     log.info({ adapter }, 'ready');
   }
+  function keepWarming(): void {
+    warm().catch((err) => {
+      if (admission.draining) return;
+      log.error({ err }, 'no device process works yet');
+      setTimeout(keepWarming, WARM_AGAIN_MILLISECONDS).unref();
+    });
+  }
   function sweep(): void {
     Promise.all([store.sweep(), uploads.sweep()]).catch((err) => log.error({ err }, 'expiry failed'));
   }
@@ -76,7 +86,7 @@ export async function createServices(
     adapter: () => adapter,
     stopped: stop.signal,
     async resume() {
-      warm().catch((err) => admission.draining || log.error({ err }, 'no device process works'));
+      keepWarming();
       sweeper = setInterval(sweep, Math.min(600, settings.keepSeconds) * 1000);
       for (const job of await store.sweep()) await queue.add(job);
     },

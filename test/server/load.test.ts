@@ -1,7 +1,13 @@
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { DataFolder } from '../../src/jobs/data-folder.js';
+import { EmbeddedQueue } from '../../src/jobs/embedded-queue.js';
+import { JobStore, newJobId } from '../../src/jobs/job-store.js';
+import { DeviceProcess } from '../../src/jobs/processes/device-process.js';
+import { Lane } from '../../src/jobs/processes/lane.js';
 import { RateLimit } from '../../src/server/access/rate-limit.js';
 import { Admission } from '../../src/server/admission.js';
+import { scratchFolder } from '../support/command.js';
 import { eventually, problemOf, serve, sharedServer, type TestServer } from '../support/server.js';
 import { AT_DISTANCE_1, ENDLESS_LIST, form, randomList, SLOW, TABLE } from './inputs.js';
 
@@ -109,16 +115,32 @@ test("one client's rate does not count against another", () => {
   expect([rate.take('a'), rate.take('a') > 0, rate.take('b')]).toEqual([0, true, 0]);
 });
 
-test('admission waits for memory, counting the large requests that are in hand', async () => {
-  let available = 1e9;
-  const admission = new Admission(10, () => available);
+test('admission sends a request away while other work holds the memory that it would need', async () => {
+  let [available, heavyWork] = [500e6, 1];
+  const admission = new Admission(10, { availableMemory: () => available, heavyWork: () => heavyWork });
   const admit = (bytes: number | 'job') => admission.admit(bytes, async () => 'admitted');
   const refusal = { status: 503, headers: { 'Retry-After': '5' } };
-  await admission.admit(200e6, async () => {
-    await expect(admit(200e6)).rejects.toMatchObject(refusal);
-    expect(await admit(1000)).toBe('admitted');
-  });
+  await expect(admit(200e6)).rejects.toMatchObject(refusal);
+  for (const bytes of [20e6, 'job'] as const) expect(await admit(bytes)).toBe('admitted');
+  heavyWork = 0;
   expect(await admit(200e6)).toBe('admitted');
   available = 10e6;
   for (const bytes of [1000, 'job'] as const) await expect(admit(bytes)).rejects.toMatchObject(refusal);
+});
+
+test('a job stays queued until there is memory to start it', async () => {
+  const store = new JobStore(await DataFolder.open(scratchFolder()), 60);
+  const device = new DeviceProcess('normal', { onStart() {}, onEnd() {}, onRun() {} });
+  onTestFinished(() => device.close());
+  const mayStart = vi.fn().mockReturnValueOnce(false).mockReturnValue(true);
+  const limits = { maxDecompressedBytes: 1e6, maxResultBytes: 1e6 };
+  const lane = new Lane([device]);
+  const queue = new EmbeddedQueue({ store, lane, limits, maxSeconds: 60, mayStart, onState() {}, onError() {} });
+  const key = { owner: 'lab', id: newJobId('lab') };
+  const input = { role: 'input', name: 'table', payload: { size: TABLE.length, bytes: Buffer.from(TABLE) } };
+  await store.create({ ...key, operation: 'cluster', options: {} }, [input]);
+  await queue.add(key);
+  await eventually(() => expect(mayStart).toHaveBeenCalledExactlyOnceWith(TABLE.length, 0));
+  expect(await queue.counts()).toEqual({ queued: 1, running: 0 });
+  await eventually(async () => expect(await store.read(key)).toMatchObject({ state: 'done' }));
 });

@@ -1,4 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { rm } from 'node:fs/promises';
 import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
 import type { Summary } from '../../operations/operation.js';
@@ -74,6 +75,17 @@ export class DeviceProcess {
       signal?.addEventListener('abort', cancel, { once: true });
       send(child, { type: 'perform', task });
     });
+  }
+
+  /** The process may have died of something other than this task, so one crash earns another try. */
+  async performTwiceAtMost(task: Task, signal?: AbortSignal): Promise<TaskResult> {
+    try {
+      return await this.perform(task, { signal });
+    } catch (error) {
+      if (!(error instanceof ProcessCrash)) throw error;
+      await rm(task.output.path, { force: true });
+      return this.perform(task, { signal });
+    }
   }
 
   async close(): Promise<void> {

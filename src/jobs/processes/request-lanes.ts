@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import { type DeviceProcess, ProcessCrash } from './device-process.js';
+import type { DeviceProcess } from './device-process.js';
 import type { Lane } from './lane.js';
 import type { Task, TaskResult } from './task.js';
 
@@ -26,7 +26,7 @@ export class RequestLanes {
         await rm(task.output.path, { force: true });
       }
     }
-    return this.large.use(signal, (device) => performTwiceAtMost(device, task, signal));
+    return this.large.use(signal, (device) => device.performTwiceAtMost(task, signal));
   }
 
   async #takeTurn(device: DeviceProcess, task: Task, signal: AbortSignal): Promise<TaskResult> {
@@ -36,21 +36,10 @@ export class RequestLanes {
     const timer = setInterval(() => this.small.waiting > 0 && turn.abort(TURN_OVER), TURN_MILLISECONDS);
     signal.addEventListener('abort', leave);
     try {
-      return await performTwiceAtMost(device, task, turn.signal);
+      return await device.performTwiceAtMost(task, turn.signal);
     } finally {
       clearInterval(timer);
       signal.removeEventListener('abort', leave);
     }
-  }
-}
-
-/** A process may have died of something other than this task, so one crash earns another try. */
-async function performTwiceAtMost(device: DeviceProcess, task: Task, signal: AbortSignal): Promise<TaskResult> {
-  try {
-    return await device.perform(task, { signal });
-  } catch (error) {
-    if (!(error instanceof ProcessCrash)) throw error;
-    await rm(task.output.path, { force: true });
-    return device.perform(task, { signal });
   }
 }

@@ -12,14 +12,11 @@ const SAMPLE = Buffer.from('ACGTACGTACGTACGTACGT\nACGTACGTACGTACGTACGA\nTTGCATTG
 export async function warmUp(process: DeviceProcess, limits: TaskLimits): Promise<Adapter> {
   async function tryDevice(device: string): Promise<Adapter> {
     const inputs = [{ role: 'input', name: 'sample', payload: { size: SAMPLE.length, bytes: SAMPLE } }];
-    const { summary } = await process.perform(
-      {
-        work: { kind: 'run', operation: 'cluster', options: { device }, inputs },
-        output: { format: 'json', path: '', memoryBytes: SMALL_BYTES },
-        limits: { ...limits, maxResultBytes: SMALL_BYTES, maxMemoryBytes: undefined },
-      },
-      {},
-    );
+    const { summary } = await process.performTwiceAtMost({
+      work: { kind: 'run', operation: 'cluster', options: { device }, inputs },
+      output: { format: 'json', path: '', memoryBytes: SMALL_BYTES },
+      limits: { ...limits, maxResultBytes: SMALL_BYTES, maxMemoryBytes: undefined },
+    });
     return { kind: summary.device?.kind ?? 'cpu', name: summary.device?.name ?? device };
   }
   const gpu = await tryDevice('gpu').catch((error) => {

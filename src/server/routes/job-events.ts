@@ -8,7 +8,7 @@ const HEARTBEAT_MILLISECONDS = 15_000;
 
 /** Sends the job now and after each change, until it has ended. A slow reader misses steps, never the last one. */
 export function streamJobEvents(c: Exchange, services: Services, first: Job): Response {
-  const { store, queue, stopped } = services;
+  const { store, queue, stopped, log } = services;
   if (c.req.method === 'HEAD') return c.body(null, 200, { 'Content-Type': 'text/event-stream' });
   c.header('X-Accel-Buffering', 'no');
   return streamSSE(c, async (stream) => {
@@ -36,6 +36,8 @@ export function streamJobEvents(c: Exchange, services: Services, first: Job): Re
           wake = resolve;
         });
       }
+    } catch (err) {
+      log.error({ requestId: c.var.requestId, err }, 'event stream failed');
     } finally {
       unwatch();
       clearInterval(heartbeat);

@@ -1,5 +1,7 @@
 import { Hono } from 'hono';
 import * as v from 'valibot';
+import { HamtileError } from '../../errors.js';
+import { unlessMissing } from '../../jobs/disk.js';
 import { JOB_STATES, type Job } from '../../jobs/job.js';
 import { choice, integer, text } from '../../operations/option.js';
 import { parseOptions } from '../../operations/parse-options.js';
@@ -46,13 +48,11 @@ export function jobRoutes(services: Services): Hono<Env> {
     })
     .delete('/v1/jobs/:id', async (c) => {
       const job = await find(c);
-      // Deleting is the way out of a full disk, so it goes on where the cancellation cannot be recorded.
-      await queue
-        .cancel(job)
-        .finally(() => store.remove(job))
-        .catch(async (error) => {
-          if (await store.read(job)) throw error;
-        });
+      await queue.cancel(job).catch((error) => {
+        // Deleting is the way out of a full disk, so it goes on where the cancellation cannot be recorded.
+        if (!(error instanceof HamtileError && error.kind === 'output')) unlessMissing(error);
+      });
+      await store.remove(job);
       return c.body(null, 204);
     });
 }

@@ -22,6 +22,8 @@ export function operationRoutes(services: Services): Hono<Env> {
           const format = received.format ?? acceptedFormat(c);
           const work = { kind: 'run', operation: name, options: received.options, inputs } as const;
           const bytes = inputs.reduce((sum, { payload }) => sum + payload.size, 0);
+          // Chunked bodies and uploads declare no size.
+          if (bytes > declaredBytes(c)) admission.requireMemory(bytes);
           return sendResult(c, await perform(work, bytes, format), format);
         }),
       ),
