@@ -39,11 +39,12 @@ fn run(item: u32) {
     rows[index] = quad_of(tile.x + 4u * (index / WIDTH), index % WIDTH);
   }
   for (var first = tile.y; first < tile.z; first += 32u) {
-    var masks: array<vec4u, QUADS>;
+    var masks = array<vec4u, QUADS>();
     var bit = 1u;
     let end = min(first + 32u, tile.z);
     for (var column = first; column < end; column++) {
-      var distances: array<vec4u, QUADS>;
+      // SwiftShader zeroes a variable that has no initializer only once, not in each round.
+      var distances = array<vec4u, QUADS>();
       for (var word = 0u; word < WIDTH; word++) {
         let bases = word_of(column, word);
         for (var quad = 0u; quad < QUADS; quad++) {
