@@ -17,7 +17,9 @@ RUN apt-get update \
 COPY --from=build /opt/hamtile/package.json /opt/hamtile/LICENSE /opt/hamtile/
 COPY --from=build /opt/hamtile/node_modules /opt/hamtile/node_modules
 COPY --from=build /opt/hamtile/dist /opt/hamtile/dist
-RUN ln -s /opt/hamtile/dist/command/hamtile.js /usr/local/bin/hamtile && install -d -o node -g node /data
+# The trial run leaves the bytecode of `cluster` in a folder that the user cannot write.
+RUN ln -s /opt/hamtile/dist/command/hamtile.js /usr/local/bin/hamtile && install -d -o node -g node /data \
+  && echo ACGTACGT | hamtile cluster -
 
 # Without `graphics`, NVIDIA's runtime leaves out the Vulkan driver.
 ENV NVIDIA_DRIVER_CAPABILITIES=graphics,utility

@@ -23,9 +23,9 @@ function hasAdapter() {
   return status === 0 && JSON.parse(stdout).some((/** @type {{ kind: string }} */ { kind }) => kind !== 'cpu');
 }
 
-/** Standard output is left to whatever runs next. @param {string[]} words */
+/** Runs a script that shows only its errors. @param {string[]} words */
 function runNode(words) {
-  return spawnSync(process.execPath, words, { stdio: ['ignore', 2, 2] }).status === 0;
+  return spawnSync(process.execPath, words, { stdio: ['ignore', 'ignore', 2] }).status === 0;
 }
 
 if (!dependenciesAreInstalled()) {
