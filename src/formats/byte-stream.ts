@@ -49,6 +49,13 @@ export class ByteStream implements AsyncIterable<Uint8Array> {
     return bytes.subarray(0, size);
   }
 
+  /** Consumes exactly `size` bytes, or throws. */
+  async takeExactly(size: number): Promise<Buffer> {
+    const bytes = await this.take(size);
+    if (bytes.length !== size) throw new Error('it ends too early');
+    return bytes;
+  }
+
   /** Puts bytes back in front. */
   unread(bytes: Uint8Array): void {
     if (bytes.length === 0) return;

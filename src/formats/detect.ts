@@ -20,7 +20,20 @@ export const INPUT_FORMATS: InputFormat[] = [
     matches: (head) => startsWith(head, 'ARROW1\0\0') || startsWith(head, '\xff\xff\xff\xff'),
     load: async () => (await import('./arrow/read-arrow.js')).readArrow,
   },
+  {
+    name: 'parquet',
+    binary: true,
+    matches: (head) => startsWith(head, 'PAR1') && head.includes(0),
+    load: async () => (await import('./parquet/read-parquet.js')).readParquet,
+  },
+  {
+    name: 'xlsx',
+    binary: true,
+    matches: (head) => startsWith(head, 'PK\x03\x04'),
+    load: async () => (await import('./xlsx/read-xlsx.js')).readXlsx,
+  },
   ...READ_FORMATS,
+  { name: 'gff', matches: isGff, load: async () => (await import('./gff/read-gff.js')).readGff },
   { name: 'jsonl', matches: isJsonLines, load: async () => (await import('./json/read-json.js')).readJsonLines },
   {
     name: 'json',
@@ -42,4 +55,14 @@ function isJsonLines(head: Buffer): boolean {
     /[}\]][ \t\r]*\n\s*[{[]/.test(text) ||
     (/^\s*\{[^\n]*\}\s*$/.test(text) && !text.includes('[') && text.includes(':'))
   );
+}
+
+function isGff(head: Buffer): boolean {
+  let start = 0;
+  while (head[start] === 35 || head[start] === 10 || head[start] === 13 || startsWith(head.subarray(start), 'track ')) {
+    if (startsWith(head.subarray(start), '##gff-version')) return true;
+    start = head.indexOf(10, start) + 1 || head.length;
+  }
+  const feature = /^(?:[^\t\n]+\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t[012.](?:\t[^\t\n]*)?\s*?(?:\n|$)/;
+  return feature.test(head.toString('latin1', start, start + 1024));
 }

@@ -7,8 +7,10 @@ export const MAX_LINE_BYTES = 256 * MIB;
 export const MAX_COLUMNS = 100_000;
 /** Levels of JSON, XML or Arrow values inside each other. */
 export const MAX_NESTING = 64;
-/** What has to be in memory at once: a workbook, a Parquet file, one Arrow batch. */
-export const MAX_WHOLE_BYTES = 2048 * MIB;
+/** What has to be in memory at once: an Arrow batch or a Parquet row group. */
+export const MAX_PIECE_BYTES = 2048 * MIB;
+/** The values of one column in a Parquet row group, which pass through the JavaScript heap. */
+export const MAX_ROW_GROUP_VALUES = 20_000_000;
 /** Compressed files inside each other. */
 export const MAX_COMPRESSION_LAYERS = 3;
 /** Unless a source has a limit of its own, it may expand to this allowance plus `MAX_EXPANSION` times its size. */

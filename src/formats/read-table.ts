@@ -7,6 +7,7 @@ import { INPUT_FORMATS, type InputFormat } from './detect.js';
 import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
 import { type OpenSource, sliceColumns, type Table, type TableBatch, type TableOptions } from './table.js';
 import { decodeText } from './text/encoding.js';
+import { describeUnreadFormat } from './unread-formats.js';
 
 const HEAD_BYTES = 64 * 1024;
 
@@ -49,11 +50,14 @@ export async function readTable(
     const batches = wrapBatches(source, monitor);
     return { name: source.name, findings, schema: source.schema, batches, close: async () => {} };
   }
-  const open = openSource(source, options, findings, summary.warnings, monitor);
+  const releases: (() => Promise<void>)[] = [];
+  const onClose = (release: () => Promise<void>): void => void releases.push(release);
+  const open = { ...openSource(source, options, findings, summary.warnings, monitor), onClose };
   const stored = open.bytes;
   const close = async (): Promise<void> => {
     await open.bytes.close();
     await stored.close();
+    for (const release of releases.splice(0)) await release();
   };
   try {
     await decompress(open);
@@ -73,7 +77,7 @@ function openSource(
   findings: InputSummary,
   warnings: string[],
   monitor: Monitor,
-): OpenSource {
+): Omit<OpenSource, 'onClose'> {
   const { name } = source;
   let stored = 0;
   let unpacked = 0;
@@ -122,6 +126,8 @@ async function detectFormat(source: OpenSource): Promise<InputFormat> {
   };
   const binary = await match(true);
   if (binary) return binary;
+  const unread = given ? undefined : describeUnreadFormat(await source.bytes.peek(HEAD_BYTES));
+  if (unread) throw new HamtileError('input', `${source.name}: this file is ${unread}`);
   await decodeText(source);
   const text = await match(false);
   if (text) return text;

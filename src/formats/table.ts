@@ -3,6 +3,8 @@ import type { InputSummary } from '../operations/operation.js';
 import type { ByteStream } from './byte-stream.js';
 
 const BATCH_ROWS = 65_536;
+/** The key, in a schema's metadata, of comment lines that go above a table in text. */
+export const COMMENTS_KEY = 'hamtile.comments';
 
 /** What a user can say about a file where detection would have to guess. */
 export interface TableOptions {
@@ -30,6 +32,8 @@ export interface OpenSource {
   countUnpacked(bytes: number): void;
   /** Whether getting the bytes failed or was cancelled, so that an error is not about what they hold. */
   hasFailed(): boolean;
+  /** Has something released along with the source. */
+  onClose(release: () => Promise<void>): void;
 }
 
 /** Some rows of a table. A reader may put off building a column until it is asked for. */
@@ -49,6 +53,8 @@ export interface Table {
   roles?: { sequence?: string; count: string | null };
   /** True where the file gave its columns no names, so that they are called `column1`, `column2` and so on. */
   unnamed?: boolean;
+  /** The header lines of an annotation file, each with its `#`. */
+  comments?: string[];
 }
 
 export type TableReader = (source: OpenSource) => Promise<Table>;

@@ -1,4 +1,5 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
+import { HamtileError } from '../errors.js';
 
 export interface WritableTable {
   schema: Schema;
@@ -45,13 +46,35 @@ const FORMATS = {
     endings: ['.arrow', '.feather', '.ipc'],
     load: async () => (await import('./arrow/write-arrow.js')).writeArrowFile,
   },
+  parquet: {
+    mediaType: 'application/vnd.apache.parquet',
+    endings: ['.parquet', '.pq'],
+    load: async () => (await import('./parquet/write-parquet.js')).writeParquet,
+  },
+  fasta: {
+    mediaType: 'text/x-fasta',
+    endings: ['.fasta', '.fa', '.fna'],
+    load: async () => (await import('./fastx/write-fastx.js')).writeFasta,
+  },
+  fastq: {
+    mediaType: 'text/x-fastq',
+    endings: ['.fastq', '.fq'],
+    load: async () => (await import('./fastx/write-fastx.js')).writeFastq,
+  },
+  mex: {
+    mediaType: 'application/x-tar',
+    endings: ['.tar'],
+    load: async () => (await import('./mex/write-mex.js')).writeMex,
+  },
 } satisfies Record<string, OutputFormat>;
 
 export type OutputFormatName = keyof typeof FORMATS;
 export const OUTPUT_FORMATS: Record<OutputFormatName, OutputFormat> = FORMATS;
 
-export type Compression = 'gzip';
-const COMPRESSION_ENDINGS: Record<string, Compression> = { '.gz': 'gzip' };
+export type Compression = 'gzip' | 'zstd';
+const COMPRESSION_ENDINGS: Record<string, Compression> = { '.gz': 'gzip', '.zst': 'zstd' };
+/** A file with such a name would not hold what the name promises. */
+const UNWRITTEN_ENDINGS = /\.(?:bz2|xz|lz4|bgz|tgz|zip|xlsx?|ods|mtx|h5|h5ad|rds|gff3?|gtf)$/;
 
 /** What to write under a file name. A format that was asked for wins over the name's ending; the default is TSV. */
 export function chooseOutput(
@@ -61,6 +84,12 @@ export function chooseOutput(
   const name = fileName?.toLowerCase() ?? '';
   const packed = Object.keys(COMPRESSION_ENDINGS).find((ending) => name.endsWith(ending)) ?? '';
   const stem = name.slice(0, name.length - packed.length);
+  const unwritten = UNWRITTEN_ENDINGS.exec(stem)?.[0];
+  if (unwritten) {
+    const endings = Object.values(OUTPUT_FORMATS).map((format) => format.endings[0]);
+    const way = `End the name with one of ${endings.join(' ')}, and add .gz or .zst to compress it.`;
+    throw new HamtileError('usage', `${fileName}: hamtile does not write ${unwritten} files. ${way}`);
+  }
   const named = (Object.keys(FORMATS) as OutputFormatName[]).find((format) =>
     FORMATS[format].endings.some((ending) => stem.endsWith(ending)),
   );

@@ -1,7 +1,6 @@
 import { HamtileError } from '../errors.js';
-import { holdsText, toText } from '../formats/columns/cast.js';
+import { sampleText } from '../formats/columns/cast.js';
 import { looksLikeDna, looksLikeNumber, mostly, namesSequences } from '../formats/columns/cell-kinds.js';
-import { textAt } from '../formats/columns/text-column.js';
 import type { SourceTable } from '../formats/read-table.js';
 import type { TableBatch } from '../formats/table.js';
 import type { InputOptions } from './input-options.js';
@@ -19,7 +18,6 @@ interface Candidate {
   cells: string[];
 }
 
-const SAMPLE_ROWS = 32;
 const COUNT_NAME =
   /^(?:(?:n|num|number|total|raw) (?:of )?)?n?(?:(?:read|umi|barcode|molecule) ?)?(?:counts?|reads|umis|molecules)$/;
 /** These mean a count only above whole numbers. */
@@ -68,24 +66,13 @@ export function chooseColumns(
   const free = table.schema.fields
     .map(({ name }, index) => ({ index, name }))
     .filter(({ index }) => index !== sequence && index !== count && !groups.includes(index))
-    .map((column) => ({ ...column, cells: first ? sampleCells(first, column.index) : [] }));
+    .map((column) => ({ ...column, cells: first ? sampleText(first.column(column.index)) : [] }));
   const found = sequence ?? findSequences(table, free);
   sequence = found;
   const others = free.filter(({ index }) => index !== found);
   if (count === undefined)
     count = table.unnamed ? findUnnamedCounts(table, others, found) : findCounts(table, others, warnings);
   return { sequence, count, groups };
-}
-
-/** The first cells of a column that are not empty. */
-export function sampleCells(batch: TableBatch, index: number): string[] {
-  const data = batch.column(index);
-  const text = toText(data.slice(0, Math.min(batch.size, (holdsText(data.type) ? 128 : 1) * SAMPLE_ROWS)));
-  const cells: string[] = [];
-  for (let row = 0; row + 1 < text.offsets.length && cells.length < SAMPLE_ROWS; row++) {
-    if (text.offsets[row + 1] > text.offsets[row]) cells.push(textAt(text, row).trim());
-  }
-  return cells;
 }
 
 function findSequences(table: SourceTable, columns: Candidate[]): number {

@@ -1,13 +1,13 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { alignColumns } from '../formats/align-columns.js';
-import { toText } from '../formats/columns/cast.js';
+import { sampleText, toText } from '../formats/columns/cast.js';
 import { MISSING } from '../formats/columns/cell-kinds.js';
 import type { StartedTable } from '../formats/read-tables.js';
 import { toRecordBatch } from '../formats/table.js';
 import type { Monitor } from '../progress.js';
 import type { SequenceRows } from '../sequences/rows.js';
 import { SequenceCleaner, trimText } from './input-cleaning.js';
-import { type ChosenColumns, chooseColumns, sampleCells } from './input-columns.js';
+import { type ChosenColumns, chooseColumns } from './input-columns.js';
 import { readCounts } from './input-counts.js';
 import { openInput } from './input-open.js';
 import type { InputOptions } from './input-options.js';
@@ -94,6 +94,6 @@ async function* sequenceRows(
 /** Text tables have no nulls, so programs write `NA`. That is taken for two bases only among other very short ones. */
 function spellsOutMissing({ findings, firstBatch }: StartedTable, column: number): boolean {
   if (findings.header === undefined || !firstBatch) return false;
-  const lengths = sampleCells(firstBatch, column).flatMap((cell) => (MISSING.test(cell) ? [] : cell.length));
+  const lengths = sampleText(firstBatch.column(column)).flatMap((cell) => (MISSING.test(cell) ? [] : cell.length));
   return lengths.length > 0 && Math.min(...lengths) > 4;
 }

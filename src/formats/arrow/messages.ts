@@ -8,6 +8,7 @@ import { DictionaryBatch, RecordBatch } from 'apache-arrow/ipc/metadata/message'
 import { ByteBuffer } from 'flatbuffers';
 import type { ByteStream } from '../byte-stream.js';
 import { MAX_LINE_BYTES } from '../limits.js';
+import type { Spool } from '../spool.js';
 
 export type ArrowMessage =
   { schema: Schema } | { batch: RecordBatch; bodyLength: number; dictionary?: { id: number; isDelta: boolean } };
@@ -28,21 +29,15 @@ class CheckedBuffer extends ByteBuffer {
   }
 }
 
-export async function takeExactly(stream: ByteStream, size: number): Promise<Buffer> {
-  const bytes = await stream.take(size);
-  if (size < 0 || bytes.length < size) throw new Error('it ends too early');
-  return bytes;
-}
-
 /** The next message, whose body is left in the stream, or null at the end or at the marker for it. */
 export async function readMessage(stream: ByteStream): Promise<ArrowMessage | null> {
   if ((await stream.peek(1)).length === 0) return null;
-  let length = (await takeExactly(stream, 4)).readInt32LE();
+  let length = (await stream.takeExactly(4)).readInt32LE();
   // Before Arrow 0.15 the length had no marker of -1 in front.
-  if (length === -1) length = (await takeExactly(stream, 4)).readInt32LE();
+  if (length === -1) length = (await stream.takeExactly(4)).readInt32LE();
   if (length === 0) return null;
   if (length < 0 || length > MAX_LINE_BYTES) throw new Error('bad metadata');
-  const message = StoredMessage.getRootAsMessage(new CheckedBuffer(await takeExactly(stream, length)));
+  const message = StoredMessage.getRootAsMessage(new CheckedBuffer(await stream.takeExactly(length)));
   const version = message.version();
   const bodyLength = Number(message.bodyLength());
   switch (message.headerType()) {
@@ -60,10 +55,11 @@ export async function readMessage(stream: ByteStream): Promise<ArrowMessage | nu
 }
 
 /** The schema at the end of a whole file, and where its dictionaries and then its batches start. */
-export function readFooter(file: Buffer): { schema: Schema; offsets: number[] } {
-  if (file.toString('latin1', file.length - 6) !== 'ARROW1') throw new Error('it ends too early');
-  const end = file.length - 10;
-  const footer = StoredFooter.getRootAsFooter(new CheckedBuffer(file.subarray(end - file.readInt32LE(end), end)));
+export async function readFooter(file: Spool): Promise<{ schema: Schema; offsets: number[] }> {
+  const tail = await file.read(file.size - 10, 10);
+  if (tail.toString('latin1', 4) !== 'ARROW1') throw new Error('it ends too early');
+  const length = tail.readInt32LE();
+  const footer = StoredFooter.getRootAsFooter(new CheckedBuffer(await file.read(file.size - 10 - length, length)));
   const schema = footer.schema();
   if (!schema) throw new Error('bad metadata');
   const offsets = [

@@ -1,13 +1,13 @@
-import { type Data, DataType, type Field, type Schema, Vector } from 'apache-arrow';
+import { CompressionType, type Data, DataType, type Field, type Schema, Vector } from 'apache-arrow';
 import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { HamtileError } from '../../errors.js';
 import { ByteStream, startsWith } from '../byte-stream.js';
 import { reportDamage } from '../damage.js';
-import { checkShape, describeBytes, MAX_NESTING, MAX_WHOLE_BYTES } from '../limits.js';
+import { checkShape, describeBytes, MAX_NESTING, MAX_PIECE_BYTES } from '../limits.js';
 import { type OpenSource, sliceColumns, type Table, type TableBatch } from '../table.js';
-import { readWhole } from '../whole-file.js';
+import { spool } from '../spool.js';
 import { checkData } from './check-data.js';
-import { type ArrowMessage, readFooter, readMessage, takeExactly } from './messages.js';
+import { type ArrowMessage, readFooter, readMessage } from './messages.js';
 
 type BatchMessage = Exclude<ArrowMessage, { schema: Schema }> & { body: Buffer };
 
@@ -34,7 +34,7 @@ interface Messages {
   messages: AsyncIterable<BatchMessage>;
 }
 
-/** A file is a stream with a footer. It is held whole only where its writer left the stream incomplete. */
+/** A file is a stream with a footer. Writers may leave out the stream's schema, or put its dictionaries last. */
 async function openFile(source: OpenSource): Promise<Messages> {
   const head = await source.bytes.peek(2 ** 20);
   const first = await readMessage(ByteStream.of(head.subarray(8))).catch(() => null);
@@ -42,11 +42,11 @@ async function openFile(source: OpenSource): Promise<Messages> {
     await source.bytes.take(8);
     return openStream(source, true);
   }
-  const file = await readWhole(source, 'an Arrow file with dictionaries', 'Save it as an Arrow stream.');
-  const { schema, offsets } = readFooter(file);
+  const file = await spool(source);
+  const { schema, offsets } = await readFooter(file);
   async function* messages(): AsyncGenerator<BatchMessage> {
     for (const offset of offsets) {
-      const stream = ByteStream.of(file.subarray(offset));
+      const stream = file.stream(offset);
       const message = await readMessage(stream);
       if (!message) throw new Error('a batch is missing');
       yield await withBody(message, stream, source);
@@ -74,11 +74,11 @@ async function openStream(source: OpenSource, isFile: boolean): Promise<Messages
 async function withBody(message: ArrowMessage, stream: ByteStream, source: OpenSource): Promise<BatchMessage> {
   if ('schema' in message) throw new Error('it has a second schema');
   if (message.bodyLength < 0) throw new Error('bad metadata');
-  if (message.bodyLength > MAX_WHOLE_BYTES) {
-    const limit = describeBytes(MAX_WHOLE_BYTES);
+  if (message.bodyLength > MAX_PIECE_BYTES) {
+    const limit = describeBytes(MAX_PIECE_BYTES);
     throw new HamtileError('limit', `${source.name}: a batch is past the limit of ${limit}. Write smaller batches.`);
   }
-  return { ...message, body: await takeExactly(stream, message.bodyLength) };
+  return { ...message, body: await stream.takeExactly(message.bodyLength) };
 }
 
 async function* loadBatches(
@@ -128,7 +128,13 @@ async function buffersOf({ batch, body }: BatchMessage, source: OpenSource): Pro
     if (batch.compression && length > 0) {
       const size = Number(body.readBigInt64LE(offset));
       bytes = bytes.subarray(8);
-      if (size !== -1) throw new Error(`compressed ${source.name}`);
+      if (size < -1 || size > MAX_PIECE_BYTES) throw new Error('a buffer has the wrong length');
+      if (size >= 0) {
+        source.countUnpacked(size);
+        const { BUFFER_CODECS } = await import('../compression/buffer-codecs.js');
+        const decode = BUFFER_CODECS[batch.compression.type === CompressionType.ZSTD ? 'ZSTD' : 'LZ4_FRAME'];
+        bytes = size === 0 ? new Uint8Array(0) : decode(bytes, size);
+      }
     }
     buffers.push(bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes));
   }

@@ -1,7 +1,9 @@
 import { type Data, DataType } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
 import { plainToText, plainValues } from './plain-value.js';
-import { copyBytes, gatherText, textFromStrings, utf8Data, validityOf, viewOf } from './text-column.js';
+import { copyBytes, gatherText, textAt, textFromStrings, utf8Data, validityOf, viewOf } from './text-column.js';
+
+const SAMPLE_CELLS = 32;
 
 const dictionaryTexts = new WeakMap<object, TextColumn>();
 
@@ -34,6 +36,16 @@ export function toUtf8Data(data: Data): Data {
   if (DataType.isUtf8(data.type)) return data;
   const isValid = (row: number): boolean => !DataType.isNull(data.type) && data.getValid(row);
   return utf8Data(toText(data), data.nullCount > 0 ? validityOf(data.length, isValid) : undefined);
+}
+
+/** The first cells of a column that are not empty. */
+export function sampleText(data: Data): string[] {
+  const text = toText(data.slice(0, Math.min(data.length, (holdsText(data.type) ? 128 : 1) * SAMPLE_CELLS)));
+  const cells: string[] = [];
+  for (let row = 0; row + 1 < text.offsets.length && cells.length < SAMPLE_CELLS; row++) {
+    if (text.offsets[row + 1] > text.offsets[row]) cells.push(textAt(text, row).trim());
+  }
+  return cells;
 }
 
 function fromOffsets(data: Data): TextColumn {
@@ -90,7 +102,7 @@ function fromDictionary(data: Data): TextColumn {
   return gatherText(entries.bytes, spans);
 }
 
-export function concatenateText(columns: TextColumn[]): TextColumn {
+function concatenateText(columns: TextColumn[]): TextColumn {
   if (columns.length === 1) return columns[0];
   const offsets = new Int32Array(columns.reduce((rows, column) => rows + column.offsets.length - 1, 1));
   let row = 0;

@@ -78,13 +78,13 @@ function wideInteger(words: Uint32Array, row: number, width: number): bigint {
   return BigInt.asIntN(32 * width, value);
 }
 
-export function scaled(value: bigint, decimals: number): string {
+function scaled(value: bigint, decimals: number): string {
   if (decimals <= 0) return value === 0n ? '0' : `${value}${'0'.repeat(-decimals)}`;
   const digits = String(value < 0n ? -value : value).padStart(decimals + 1, '0');
   return `${value < 0n ? '-' : ''}${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`;
 }
 
-function instant(ticks: bigint, decimals: number): string {
+export function instant(ticks: bigint, decimals: number): string {
   const perSecond = 10n ** BigInt(decimals);
   const fraction = ((ticks % perSecond) + perSecond) % perSecond;
   const date = new Date(Number((ticks - fraction) / perSecond) * 1000);

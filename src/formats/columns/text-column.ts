@@ -1,4 +1,4 @@
-import { type Data, makeData, Utf8 } from 'apache-arrow';
+import { Bool, type Data, makeData, Utf8 } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
 import { asBuffer } from '../byte-stream.js';
 
@@ -39,6 +39,11 @@ export function utf8DataFromStrings(strings: readonly (string | null)[]): Data<U
     text,
     validityOf(strings.length, (row) => strings[row] !== null),
   );
+}
+
+export function boolData(length: number, isTrue: (row: number) => boolean, nullBitmap?: Uint8Array): Data<Bool> {
+  const data = validityOf(length, isTrue) ?? new Uint8Array((length + 7) >> 3).fill(255);
+  return makeData({ type: new Bool(), length, nullBitmap, data });
 }
 
 export function viewOf(bytes: ArrayBufferView): DataView {

@@ -12,6 +12,17 @@ const CODECS: { name: string; matches(head: Buffer): boolean; load(): Promise<De
     matches: (head) => startsWith(head, '\x1f\x8b'),
     load: async () => (await import('./gzip.js')).gunzip,
   },
+  {
+    name: 'zstd',
+    // pzstd starts with a skippable frame.
+    matches: (head) => startsWith(head, '\x28\xb5\x2f\xfd') || (head[0] >> 4 === 5 && startsWith(head.subarray(1), '\x2a\x4d\x18')),
+    load: async () => (await import('./zstd.js')).unzstd,
+  },
+  {
+    name: 'bzip2',
+    matches: (head) => startsWith(head, 'BZh') && /^(?:314159265359|177245385090)$/.test(head.toString('hex', 4, 10)),
+    load: async () => (await import('./bzip2.js')).bunzip2,
+  },
 ];
 
 /** Takes every layer of compression off `source.bytes`. */

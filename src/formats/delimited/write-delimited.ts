@@ -2,6 +2,7 @@ import { type Data, DataType } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
 import { toText, toUint32 } from '../columns/cast.js';
 import { rewriteText, textAt, textFromStrings } from '../columns/text-column.js';
+import { COMMENTS_KEY } from '../table.js';
 import { containsAny, inSlices, type RowPart, renderRows } from '../text/render-rows.js';
 import type { WritableTable } from '../write-table.js';
 import { formulaPattern, guardFormulas } from './formula-guard.js';
@@ -18,8 +19,9 @@ async function* writeDelimited({ schema, batches }: WritableTable, delimiter: st
   const names = schema.fields.map(({ name }) => name);
   const formulas = names.map((name) => formulaPattern(delimiter, name));
   const titles = escaped(textFromStrings(names), delimiter, formulaPattern(delimiter, ''));
+  const comments = schema.metadata.get(COMMENTS_KEY)?.replace(/^#?/gm, '#').concat('\n') ?? '';
   // The header waits for the first batch, so that input that fails at once leaves no output at all.
-  let header: Buffer | undefined = Buffer.from(`${names.map((_, index) => textAt(titles, index)).join(delimiter)}\n`);
+  let header: Buffer | undefined = Buffer.from(`${comments}${names.map((_, index) => textAt(titles, index)).join(delimiter)}\n`);
   for await (const columns of inSlices(batches)) {
     if (header) yield header;
     header = undefined;

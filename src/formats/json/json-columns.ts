@@ -1,5 +1,5 @@
 import { Bool, type Data, DataType, Float64, makeData, Utf8 } from 'apache-arrow';
-import { utf8DataFromStrings, validityOf } from '../columns/text-column.js';
+import { boolData, utf8DataFromStrings, validityOf } from '../columns/text-column.js';
 
 const isAbsent = (value: unknown): boolean => value === null || value === undefined;
 
@@ -24,6 +24,5 @@ export function columnOfValues(values: unknown[], type: DataType, refuse: (row: 
   const nullBitmap = validityOf(length, (row) => !isAbsent(values[row]));
   if (kind === 'number')
     return makeData({ type: new Float64(), length, nullBitmap, data: new Float64Array(values as number[]) });
-  const bits = validityOf(length, (row) => values[row] === true) ?? new Uint8Array((length + 7) >> 3).fill(255);
-  return makeData({ type: new Bool(), length, nullBitmap, data: bits });
+  return boolData(length, (row) => values[row] === true, nullBitmap);
 }

@@ -1,0 +1,142 @@
+import type { RecordBatch } from 'apache-arrow';
+import { HamtileError } from '../../errors.js';
+import { toText } from '../columns/cast.js';
+import { textAt } from '../columns/text-column.js';
+import { compress } from '../compression/compress.js';
+import type { WritableTable } from '../write-table.js';
+import { packTar } from './tar.js';
+
+export const MEX_FILES = ['barcodes.tsv.gz', 'features.tsv.gz', 'matrix.mtx.gz'];
+
+/** In order of preference. */
+const VALUE_NAMES = ['molecules', 'umis', 'count', 'counts', 'reads'];
+const FEATURE_NAMES = ['feature', 'gene', 'sequence', 'representative', 'match'];
+/** Figures about a row, which say nothing of where it goes in the matrix. */
+const FIGURE_NAMES = [...VALUE_NAMES, 'cluster', 'representative', 'members', 'radius', 'distance'];
+const LINES_AT_ONCE = 2 ** 15;
+
+/** Positions in the schema. */
+interface Axes {
+  barcodes: number[];
+  feature: number;
+  value: number;
+}
+
+/** Numbers names in the order in which they come. */
+class Labels {
+  readonly #numbers = new Map<string, number>();
+
+  numberOf(name: string): number {
+    if (!this.#numbers.has(name)) this.#numbers.set(name, this.#numbers.size);
+    return this.#numbers.get(name) ?? 0;
+  }
+
+  /** The names in order, and for each number the place of its name. */
+  sorted(): { names: string[]; places: Uint32Array } {
+    const names = [...this.#numbers.keys()].sort();
+    const places = new Uint32Array(names.length);
+    for (const [place, name] of names.entries()) places[this.numberOf(name)] = place;
+    return { names, places };
+  }
+}
+
+/** A long table as the three files of 10x Genomics' sparse matrix, in a tar archive. */
+export function writeMex(table: WritableTable): AsyncIterable<Uint8Array> {
+  return packTar(mexFiles(table));
+}
+
+async function* mexFiles({ schema, batches }: WritableTable): AsyncGenerator<{ name: string; chunks: Uint8Array[] }> {
+  const axes = findAxes(schema.fields.map(({ name }) => name.toLowerCase()));
+  const [barcodeLabels, featureLabels] = [new Labels(), new Labels()];
+  const pieces: Float64Array[] = [];
+  for await (const batch of batches) pieces.push(entriesOf(batch, axes, barcodeLabels, featureLabels));
+  const [barcodes, features] = [barcodeLabels.sorted(), featureLabels.sorted()];
+  const { keys, values } = sumEntries(pieces, barcodes.places, features.places);
+  const height = features.names.length;
+  const header = `%%MatrixMarket matrix coordinate integer general\n${height} ${barcodes.names.length} ${keys.length}\n`;
+  const entry = (at: number): string => `${(keys[at] % height) + 1} ${Math.floor(keys[at] / height) + 1} ${values[at]}`;
+  const contents = [
+    lines('', barcodes.names.length, (at) => barcodes.names[at]),
+    lines('', height, (at) => `${features.names[at]}\t${features.names[at]}\tGene Expression`),
+    lines(header, keys.length, entry),
+  ];
+  for (const [index, name] of MEX_FILES.entries()) {
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of compress(contents[index], 'gzip')) chunks.push(chunk);
+    yield { name, chunks };
+  }
+}
+
+function findAxes(names: string[]): Axes {
+  const find = (wanted: string[]): number | undefined => wanted.map((name) => names.indexOf(name)).find((at) => at >= 0);
+  const value = find(VALUE_NAMES) ?? names.length - 1;
+  const keys = [...names.keys()].filter((index) => index !== value && !FIGURE_NAMES.includes(names[index]));
+  const feature = find(FEATURE_NAMES) ?? keys.findLast((index) => !/^(?:cell|sample)$/.test(names[index])) ?? keys.at(-1);
+  const barcodes = keys.filter((index) => index !== feature);
+  if (feature !== undefined && barcodes.length > 0) return { barcodes, feature, value };
+  throw new HamtileError(
+    'usage',
+    'MEX needs a column of cells or samples, one of features and one of counts. Add --group-by, or write a table.',
+  );
+}
+
+/** Three numbers for each row: its barcode, its feature and its value. */
+function entriesOf({ data, numRows, schema }: RecordBatch, axes: Axes, barcodes: Labels, features: Labels): Float64Array {
+  const [values, featureNames, ...parts] = [axes.value, axes.feature, ...axes.barcodes].map((index) =>
+    toText(data.children[index]),
+  );
+  const entries = new Float64Array(3 * numRows);
+  for (let row = 0; row < numRows; row++) {
+    const value = textAt(values, row);
+    if (value === '' || !Number.isInteger(Number(value))) {
+      const cause = `"${value.slice(0, 40)}" in column "${schema.fields[axes.value].name}" is not one`;
+      throw new HamtileError('input', `MEX holds whole numbers, and ${cause}. Name the column of counts "count".`);
+    }
+    const barcode = parts.map((part) => textAt(part, row)).join('_');
+    entries[3 * row] = barcodes.numberOf(barcode.replace(/[\t\r\n]/g, ' '));
+    entries[3 * row + 1] = features.numberOf(textAt(featureNames, row).replace(/[\t\r\n]/g, ' '));
+    entries[3 * row + 2] = Number(value);
+  }
+  return entries;
+}
+
+/** The distinct positions that are not zero, column by column, and the sum at each. */
+function sumEntries(
+  pieces: Float64Array[],
+  barcodePlaces: Uint32Array,
+  featurePlaces: Uint32Array,
+): { keys: Float64Array; values: Float64Array } {
+  const forEachEntry = (visit: (key: number, value: number) => void): void => {
+    for (const piece of pieces) {
+      for (let at = 0; at < piece.length; at += 3) {
+        if (piece[at + 2] === 0) continue;
+        visit(barcodePlaces[piece[at]] * featurePlaces.length + featurePlaces[piece[at + 1]], piece[at + 2]);
+      }
+    }
+  };
+  const all = new Float64Array(pieces.reduce((sum, piece) => sum + piece.length / 3, 0));
+  let size = 0;
+  forEachEntry((key) => {
+    all[size++] = key;
+  });
+  const keys = all.subarray(0, size).sort().filter((key, at) => at === 0 || key !== all[at - 1]);
+  const values = new Float64Array(keys.length);
+  forEachEntry((key, value) => {
+    let low = 0;
+    for (let high = keys.length - 1; low < high; ) {
+      const middle = (low + high) >>> 1;
+      if (keys[middle] < key) low = middle + 1;
+      else high = middle;
+    }
+    values[low] += value;
+  });
+  return { keys, values };
+}
+
+async function* lines(header: string, count: number, line: (at: number) => string): AsyncGenerator<Uint8Array> {
+  yield Buffer.from(header);
+  for (let start = 0; start < count; start += LINES_AT_ONCE) {
+    const length = Math.min(LINES_AT_ONCE, count - start);
+    yield Buffer.from(Array.from({ length }, (_, index) => `${line(start + index)}\n`).join(''));
+  }
+}
