@@ -74,7 +74,11 @@ async function runOperation(operation: Operation, options: Record<string, unknow
   const inputs = inputFiles({ input: typed.operands, ...extraPaths }, warnings);
   const sources = Object.values(inputs).flat();
   const output = chooseOutput(settings.output, settings.format);
-  const destination = openDestination(settings.output ?? '-', sources);
+  const path = settings.output ?? '-';
+  const isFolder = output.format === 'mex' && !output.compression && !/^-$|^\/dev\/|\.tar$/i.test(path);
+  const destination = isFolder
+    ? (await import('./matrix-folder.js')).openMatrixFolder(path)
+    : openDestination(path, sources);
   const summaryDestination = settings.summary === undefined ? undefined : openDestination(settings.summary, sources);
   checkDestinations(output, destination, summaryDestination);
 

@@ -1,18 +1,12 @@
 /** Chunks of bytes with look-ahead. Nothing that it hands out is ever written to again. */
 export class ByteStream implements AsyncIterable<Uint8Array> {
-  readonly #chunks: AsyncIterator<Uint8Array>;
+  readonly #chunks: AsyncIterator<Uint8Array> | Iterator<Uint8Array>;
   #held: Uint8Array[] = [];
   #heldBytes = 0;
   #drained = false;
 
-  constructor(chunks: AsyncIterable<Uint8Array>) {
-    this.#chunks = chunks[Symbol.asyncIterator]();
-  }
-
-  static of(bytes: Uint8Array): ByteStream {
-    const stream = new ByteStream((async function* () {})());
-    stream.unread(bytes);
-    return stream;
+  constructor(chunks: AsyncIterable<Uint8Array> | Uint8Array[]) {
+    this.#chunks = Array.isArray(chunks) ? chunks.values() : chunks[Symbol.asyncIterator]();
   }
 
   /** At least `size` bytes, or all that are left, without consuming them. */

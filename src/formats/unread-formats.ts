@@ -22,7 +22,8 @@ const SIGNATURES = [
 
 /** What a file is and what to do about it, if it is of a known kind that cannot be read. */
 export function describeUnreadFormat(head: Buffer): string | undefined {
-  if (startsWith(head.subarray(257), 'ustar') && head.subarray(0, 257).includes(0)) return 'a tar archive. Unpack it first.';
+  if (startsWith(head.subarray(257), 'ustar') && head.subarray(0, 257).includes(0))
+    return 'a tar archive. Unpack it first.';
   const found = SIGNATURES.find(([magic]) => startsWith(head, magic));
   return found && `${found[1]}. ${found[2]}`;
 }

@@ -50,7 +50,10 @@ export const convert: Operation<typeof options.entries> = {
       throw error;
     }
     const metadata = new Map(options.metadata && first.comments ? [[COMMENTS_KEY, first.comments.join('\n')]] : []);
-    const schema = new Schema(columns.map(({ field }) => field), metadata);
+    const schema = new Schema(
+      columns.map(({ field }) => field),
+      metadata,
+    );
     async function* batches(): AsyncGenerator<RecordBatch> {
       for await (const table of tables) {
         for await (const given of table.batches) {
@@ -78,9 +81,13 @@ function planColumns(table: StartedTable, options: ConvertOptions): OutputColumn
   if (options.select && makesRecords) {
     throw new HamtileError('usage', '--select does not go with --column, --name or --description. Use --description.');
   }
-  if (!makesRecords) return options.select ? [...new Set(find(options.select, '--select'))].map((at) => given[at]) : given;
+  if (!makesRecords)
+    return options.select ? [...new Set(find(options.select, '--select'))].map((at) => given[at]) : given;
 
-  const renamed = (index: number, name: string): OutputColumn => ({ ...given[index], field: given[index].field.clone({ name }) });
+  const renamed = (index: number, name: string): OutputColumn => ({
+    ...given[index],
+    field: given[index].field.clone({ name }),
+  });
   const { sequence } = chooseColumns(table, table.firstBatch, { column: options.column, countColumn: 'none' }, []);
   const named = (name: string): OutputColumn[] =>
     given.filter(({ field }, index) => field.name.toLowerCase() === name && index !== sequence);

@@ -8,4 +8,5 @@ export const OPERATIONS: Record<string, () => Promise<Operation>> = {
   match: async () => (await import('./match.js')).match,
   extract: async () => (await import('./extract.js')).extract,
   count: async () => (await import('./count.js')).count,
+  convert: async () => (await import('./convert.js')).convert,
 };

@@ -4,8 +4,8 @@ import { HamtileError } from '../../errors.js';
 import { ByteStream, startsWith } from '../byte-stream.js';
 import { reportDamage } from '../damage.js';
 import { checkShape, describeBytes, MAX_NESTING, MAX_PIECE_BYTES } from '../limits.js';
-import { type OpenSource, sliceColumns, type Table, type TableBatch } from '../table.js';
 import { spool } from '../spool.js';
+import { type OpenSource, sliceColumns, type Table, type TableBatch } from '../table.js';
 import { checkData } from './check-data.js';
 import { type ArrowMessage, readFooter, readMessage } from './messages.js';
 
@@ -37,7 +37,7 @@ interface Messages {
 /** A file is a stream with a footer. Writers may leave out the stream's schema, or put its dictionaries last. */
 async function openFile(source: OpenSource): Promise<Messages> {
   const head = await source.bytes.peek(2 ** 20);
-  const first = await readMessage(ByteStream.of(head.subarray(8))).catch(() => null);
+  const first = await readMessage(new ByteStream([head.subarray(8)])).catch(() => null);
   if (first && 'schema' in first && first.schema.dictionaries.size === 0) {
     await source.bytes.take(8);
     return openStream(source, true);

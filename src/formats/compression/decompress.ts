@@ -15,7 +15,8 @@ const CODECS: { name: string; matches(head: Buffer): boolean; load(): Promise<De
   {
     name: 'zstd',
     // pzstd starts with a skippable frame.
-    matches: (head) => startsWith(head, '\x28\xb5\x2f\xfd') || (head[0] >> 4 === 5 && startsWith(head.subarray(1), '\x2a\x4d\x18')),
+    matches: (head) =>
+      startsWith(head, '\x28\xb5\x2f\xfd') || (head[0] >> 4 === 5 && startsWith(head.subarray(1), '\x2a\x4d\x18')),
     load: async () => (await import('./zstd.js')).unzstd,
   },
   {

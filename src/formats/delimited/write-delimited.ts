@@ -21,7 +21,9 @@ async function* writeDelimited({ schema, batches }: WritableTable, delimiter: st
   const titles = escaped(textFromStrings(names), delimiter, formulaPattern(delimiter, ''));
   const comments = schema.metadata.get(COMMENTS_KEY)?.replace(/^#?/gm, '#').concat('\n') ?? '';
   // The header waits for the first batch, so that input that fails at once leaves no output at all.
-  let header: Buffer | undefined = Buffer.from(`${comments}${names.map((_, index) => textAt(titles, index)).join(delimiter)}\n`);
+  let header: Buffer | undefined = Buffer.from(
+    `${comments}${names.map((_, index) => textAt(titles, index)).join(delimiter)}\n`,
+  );
   for await (const columns of inSlices(batches)) {
     if (header) yield header;
     header = undefined;

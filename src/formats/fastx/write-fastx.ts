@@ -64,7 +64,9 @@ function findRoles(names: string[], columns: Data[], isFastq: boolean): Roles {
   };
   if (roles.count >= 0 && !sampleText(columns[roles.count]).every((cell) => /^\d+$/.test(cell))) roles.count = -1;
   if (roles.sequence < 0) {
-    const dna = [...names.keys()].filter((index) => index !== roles.name && mostly(sampleText(columns[index]), looksLikeDna));
+    const dna = [...names.keys()].filter(
+      (index) => index !== roles.name && mostly(sampleText(columns[index]), looksLikeDna),
+    );
     if (dna.length !== 1) {
       const cause = `The result has ${dna.length === 0 ? 'no column' : 'several columns'} of DNA and none named "sequence".`;
       throw new HamtileError('usage', `${cause} Choose one with hamtile convert --column.`);
@@ -72,7 +74,10 @@ function findRoles(names: string[], columns: Data[], isFastq: boolean): Roles {
     roles.sequence = dna[0];
   }
   if (isFastq && roles.quality < 0) {
-    throw new HamtileError('usage', 'FASTQ needs a column named "quality", and the result has none. Write FASTA instead.');
+    throw new HamtileError(
+      'usage',
+      'FASTQ needs a column named "quality", and the result has none. Write FASTA instead.',
+    );
   }
   return roles;
 }
@@ -101,11 +106,16 @@ function headerParts(names: string[], columns: Data[], roles: Roles, before: num
 
 function replacing(column: TextColumn, bytes: number[], pattern: RegExp, replacement: string): TextColumn {
   if (!containsAny(column, bytes)) return column;
-  return rewriteText(column, () => true, (text) => text.replace(pattern, replacement));
+  return rewriteText(
+    column,
+    () => true,
+    (text) => text.replace(pattern, replacement),
+  );
 }
 
 function spaceWhereFilled({ offsets }: TextColumn): TextColumn {
   const spaces = new Int32Array(offsets.length);
-  for (let row = 1; row < offsets.length; row++) spaces[row] = spaces[row - 1] + Number(offsets[row] > offsets[row - 1]);
+  for (let row = 1; row < offsets.length; row++)
+    spaces[row] = spaces[row - 1] + Number(offsets[row] > offsets[row - 1]);
   return { bytes: Buffer.alloc(offsets.length, ' '), offsets: spaces };
 }

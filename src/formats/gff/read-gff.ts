@@ -34,7 +34,8 @@ export async function readGff(source: OpenSource): Promise<Table> {
       source.countUnpacked(features.length * keys.size);
       const column = (index: number): Data => {
         const key = attributeKeys[index - FIXED_COLUMNS.length];
-        if (key !== undefined) return utf8DataFromStrings(features.map(({ attributes }) => attributes.get(key) ?? null));
+        if (key !== undefined)
+          return utf8DataFromStrings(features.map(({ attributes }) => attributes.get(key) ?? null));
         if (!isPosition(index)) return utf8DataFromStrings(features.map(({ cells }) => cells[index]));
         return makeData({ type: new Int64(), data: BigInt64Array.from(features, ({ cells }) => BigInt(cells[index])) });
       };
@@ -86,7 +87,13 @@ function parseAttributes(cell: string): Map<string, string> {
   if (text === '.') return attributes;
   for (const [, key, escaped, spaced] of text.matchAll(/([^\s;=]+)(?: ?=([^;]*)|((?:"[^"]*"|[^;])*))/g)) {
     if (key.startsWith('#')) break;
-    const value = escaped === undefined ? spaced.trim().replace(/" +"/g, ',').replace(/^"(.*)"$/, '$1') : decoded(escaped.trim());
+    const value =
+      escaped === undefined
+        ? spaced
+            .trim()
+            .replace(/" +"/g, ',')
+            .replace(/^"(.*)"$/, '$1')
+        : decoded(escaped.trim());
     const name = decoded(key);
     attributes.set(name, attributes.has(name) ? `${attributes.get(name)},${value}` : value);
   }

@@ -1,10 +1,14 @@
 import { ByteStream } from '../byte-stream.js';
 
+export const MEX_FILES = ['barcodes.tsv.gz', 'features.tsv.gz', 'matrix.mtx.gz'];
+
 // A tar archive is, for each file, a 512-byte header and the content padded to 512 bytes, and then two empty blocks.
 const BLOCK = 512;
 const SIZE_AT = 124;
 
-export async function* packTar(files: AsyncIterable<{ name: string; chunks: Uint8Array[] }>): AsyncGenerator<Uint8Array> {
+export async function* packTar(
+  files: AsyncIterable<{ name: string; chunks: Uint8Array[] }>,
+): AsyncGenerator<Uint8Array> {
   for await (const { name, chunks } of files) {
     const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
     const header = Buffer.alloc(BLOCK);
@@ -22,7 +26,7 @@ export async function* packTar(files: AsyncIterable<{ name: string; chunks: Uint
 
 /** The files of an archive from `packTar`. Each has to be read to its end before the next. */
 export async function* unpackTar(
-  archive: AsyncIterable<Uint8Array>,
+  archive: AsyncIterable<Uint8Array> | Uint8Array[],
 ): AsyncGenerator<{ name: string; chunks: AsyncIterable<Uint8Array> }> {
   const stream = new ByteStream(archive);
   async function* content(size: number): AsyncGenerator<Uint8Array> {

@@ -4,9 +4,7 @@ import { toText } from '../columns/cast.js';
 import { textAt } from '../columns/text-column.js';
 import { compress } from '../compression/compress.js';
 import type { WritableTable } from '../write-table.js';
-import { packTar } from './tar.js';
-
-export const MEX_FILES = ['barcodes.tsv.gz', 'features.tsv.gz', 'matrix.mtx.gz'];
+import { MEX_FILES, packTar } from './tar.js';
 
 /** In order of preference. */
 const VALUE_NAMES = ['molecules', 'umis', 'count', 'counts', 'reads'];
@@ -68,10 +66,12 @@ async function* mexFiles({ schema, batches }: WritableTable): AsyncGenerator<{ n
 }
 
 function findAxes(names: string[]): Axes {
-  const find = (wanted: string[]): number | undefined => wanted.map((name) => names.indexOf(name)).find((at) => at >= 0);
+  const find = (wanted: string[]): number | undefined =>
+    wanted.map((name) => names.indexOf(name)).find((at) => at >= 0);
   const value = find(VALUE_NAMES) ?? names.length - 1;
   const keys = [...names.keys()].filter((index) => index !== value && !FIGURE_NAMES.includes(names[index]));
-  const feature = find(FEATURE_NAMES) ?? keys.findLast((index) => !/^(?:cell|sample)$/.test(names[index])) ?? keys.at(-1);
+  const feature =
+    find(FEATURE_NAMES) ?? keys.findLast((index) => !/^(?:cell|sample)$/.test(names[index])) ?? keys.at(-1);
   const barcodes = keys.filter((index) => index !== feature);
   if (feature !== undefined && barcodes.length > 0) return { barcodes, feature, value };
   throw new HamtileError(
@@ -81,7 +81,12 @@ function findAxes(names: string[]): Axes {
 }
 
 /** Three numbers for each row: its barcode, its feature and its value. */
-function entriesOf({ data, numRows, schema }: RecordBatch, axes: Axes, barcodes: Labels, features: Labels): Float64Array {
+function entriesOf(
+  { data, numRows, schema }: RecordBatch,
+  axes: Axes,
+  barcodes: Labels,
+  features: Labels,
+): Float64Array {
   const [values, featureNames, ...parts] = [axes.value, axes.feature, ...axes.barcodes].map((index) =>
     toText(data.children[index]),
   );
@@ -119,7 +124,10 @@ function sumEntries(
   forEachEntry((key) => {
     all[size++] = key;
   });
-  const keys = all.subarray(0, size).sort().filter((key, at) => at === 0 || key !== all[at - 1]);
+  const keys = all
+    .subarray(0, size)
+    .sort()
+    .filter((key, at) => at === 0 || key !== all[at - 1]);
   const values = new Float64Array(keys.length);
   forEachEntry((key, value) => {
     let low = 0;

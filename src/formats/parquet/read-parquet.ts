@@ -66,12 +66,18 @@ async function* readGroups(
           parsers: PARSERS,
           onChunk: (page) => pages.push(page),
         });
-        if (pages.reduce((rows, page) => rows + page.columnData.length, 0) !== size) throw new Error('rows are missing');
+        if (pages.reduce((rows, page) => rows + page.columnData.length, 0) !== size)
+          throw new Error('rows are missing');
         columns.push(Array.from(inEvenPieces(pages), (values) => arrowColumn(values, type)));
       }
       for (let piece = 0; columns.length > 0 && piece < columns[0].length; piece++) {
         const { length } = columns[0][piece];
-        yield* sliceColumns(columns.map((pieces) => pieces[piece]), length, source.name, rowsBefore);
+        yield* sliceColumns(
+          columns.map((pieces) => pieces[piece]),
+          length,
+          source.name,
+          rowsBefore,
+        );
         rowsBefore += length;
       }
     }
@@ -115,7 +121,10 @@ async function checkPages(source: OpenSource, stored: Spool, group: RowGroup): P
       bytes += page.uncompressed_page_size + count;
       if (values > MAX_ROW_GROUP_VALUES || bytes > MAX_PIECE_BYTES) {
         const limit = `${MAX_ROW_GROUP_VALUES.toLocaleString('en')} values a column or 2 GiB`;
-        throw new HamtileError('limit', `${source.name}: a row group is past the limit of ${limit}. Write smaller ones.`);
+        throw new HamtileError(
+          'limit',
+          `${source.name}: a row group is past the limit of ${limit}. Write smaller ones.`,
+        );
       }
     }
   }

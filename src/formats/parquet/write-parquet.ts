@@ -1,6 +1,5 @@
 import { type Data, DataType, DateUnit, type Field, Precision, TimeUnit } from 'apache-arrow';
-import type { SchemaElement } from 'hyparquet';
-import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
+import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
 import { asBuffer } from '../byte-stream.js';
 import { toText } from '../columns/cast.js';
 import { uniqueNames } from '../delimited/find-header.js';

@@ -1,6 +1,6 @@
-import { crc32 } from 'node:zlib';
 import { Readable } from 'node:stream';
 import { promisify, TextDecoder } from 'node:util';
+import { crc32 } from 'node:zlib';
 import { SaxesParser } from 'saxes';
 import yauzl from 'yauzl';
 import { HamtileError } from '../../errors.js';

@@ -26,7 +26,11 @@ export async function readWorkbook(xml: XmlPackage): Promise<Workbook> {
       if (name === 'workbookPr' && /^(1|true)$/.test(attributes.date1904)) workbook.epoch = Date.UTC(1904, 0, 1);
       const target = targets.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1] ?? '');
       if (name !== 'sheet' || target?.kind !== 'worksheet') return;
-      workbook.sheets.push({ name: attributes.name ?? '', part: target.part, isHidden: /idden$/.test(attributes.state) });
+      workbook.sheets.push({
+        name: attributes.name ?? '',
+        part: target.part,
+        isHidden: /idden$/.test(attributes.state),
+      });
     },
   });
   for (const { part, kind } of targets.values()) {
