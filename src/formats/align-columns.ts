@@ -20,6 +20,8 @@ export function alignColumns(batch: TableBatch, table: SourceTable, first: Sourc
     const data = batch.column(positions[index]);
     const { name, type } = first.schema.fields[index];
     if (util.compareTypes(type, data.type)) return data;
+    // Dictionary types that differ only in their number.
+    if (DataType.isDictionary(type) && String(type) === String(data.type)) return data.clone(type);
     if (DataType.isUtf8(type)) return toUtf8Data(data);
     throw new HamtileError(
       'input',

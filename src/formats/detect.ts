@@ -53,7 +53,7 @@ function isJsonLines(head: Buffer): boolean {
   const text = head.toString('latin1');
   return (
     /[}\]][ \t\r]*\n\s*[{[]/.test(text) ||
-    (/^\s*\{[^\n]*\}\s*$/.test(text) && !text.includes('[') && text.includes(':'))
+    (/^\s*\{[^\n]*\}\s*$/.test(text) && !/\[|"sequences"/.test(text) && text.includes(':'))
   );
 }
 

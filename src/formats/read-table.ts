@@ -59,15 +59,19 @@ export async function readTable(
     await stored.close();
     for (const release of releases.splice(0)) await release();
   };
+  let damage: HamtileError | undefined;
   try {
-    await decompress(open);
+    await decompress(open, (error) => {
+      damage ??= error;
+    });
     const format = await detectFormat(open);
     findings.format = format.name;
     const table = await (await format.load())(open);
-    return { ...table, name: source.name, findings, batches: closing(table.batches, close, monitor), close };
+    const batches = guarded(table.batches, () => damage, close, monitor);
+    return { ...table, name: source.name, findings, batches, close };
   } catch (error) {
     await close();
-    throw error;
+    throw damage ?? error;
   }
 }
 
@@ -134,19 +138,31 @@ async function detectFormat(source: OpenSource): Promise<InputFormat> {
   throw new HamtileError('input', `${source.name}: not a format that hamtile reads. Save it as TSV, CSV or FASTQ.`);
 }
 
-async function* closing(
+/** Once the compressed data is known to be damaged, batches are only counted, to name the last row that was read. */
+async function* guarded(
   batches: AsyncIterable<TableBatch>,
+  damage: () => HamtileError | undefined,
   close: () => Promise<void>,
   monitor: Monitor,
 ): AsyncGenerator<TableBatch> {
+  let last: TableBatch | undefined;
+  let stop: string | undefined;
   try {
-    for await (const batch of batches) {
+    for await (last of batches) {
       monitor.signal?.throwIfAborted();
-      yield batch;
+      if (!damage()) yield last;
     }
+  } catch (error) {
+    if (!damage() || !(error instanceof HamtileError)) throw error;
+    stop = / ((?:line|record|row) \d+):/.exec(error.message)?.[1];
   } finally {
     await close();
   }
+  const error = damage();
+  if (!error) return;
+  stop ??= last && /(?:line|record|row) \d+$/.exec(last.place(last.size - 1))?.[0];
+  if (stop) error.message = error.message.replace(/: (?=the \w+ data is)/, ` ${stop}: `);
+  throw error;
 }
 
 async function* wrapBatches(source: BatchSource, monitor: Monitor): AsyncGenerator<TableBatch> {

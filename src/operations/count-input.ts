@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import { toText } from '../formats/columns/cast.js';
+import { sampleText, toText } from '../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../formats/columns/cell-kinds.js';
 import type { StartedTable } from '../formats/read-tables.js';
 import { rowRange } from '../formats/reads/read-batch.js';
@@ -11,7 +11,7 @@ import type { CountOptions } from './count.js';
 import { type CountColumns, chooseCountColumns, tagsToCount } from './count-columns.js';
 import type { EngineRun } from './engine-run.js';
 import { trimText } from './input-cleaning.js';
-import { chooseColumns, sampleCells } from './input-columns.js';
+import { chooseColumns } from './input-columns.js';
 import { readCounts } from './input-counts.js';
 import { openInput } from './input-open.js';
 import { type Inputs, recordDropped, type Summary } from './operation.js';
@@ -86,7 +86,9 @@ async function* countableRows(
     countColumn: count === null ? null : nameOf(count),
   });
   const isBarcode = (cell: string): boolean => cell.length > 5 && looksLikeDna(cell);
-  const holdsDna = keys.map((index) => firstBatch !== undefined && mostly(sampleCells(firstBatch, index), isBarcode));
+  const holdsDna = keys.map(
+    (index) => firstBatch !== undefined && mostly(sampleText(firstBatch.column(index)), isBarcode),
+  );
   const mark = options.decimalMark ?? (findings.delimiter === 'semicolon' ? 'unsure' : 'point');
   for await (const batch of table.batches) {
     const { size, place } = batch;

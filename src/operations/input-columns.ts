@@ -1,6 +1,6 @@
 import { HamtileError } from '../errors.js';
 import { sampleText } from '../formats/columns/cast.js';
-import { looksLikeDna, looksLikeNumber, mostly, namesSequences } from '../formats/columns/cell-kinds.js';
+import { columnsOfDna, looksLikeDna, looksLikeNumber, mostly, namesSequences } from '../formats/columns/cell-kinds.js';
 import type { SourceTable } from '../formats/read-table.js';
 import type { TableBatch } from '../formats/table.js';
 import type { InputOptions } from './input-options.js';
@@ -76,12 +76,9 @@ export function chooseColumns(
 }
 
 function findSequences(table: SourceTable, columns: Candidate[]): number {
-  let dna = columns.filter(({ cells }) => mostly(cells, looksLikeDna));
+  const dna = columnsOfDna(columns);
   const named = columns.filter(({ name }) => /^(?:sequences?|seq)$/.test(words(name)));
-  if (named.length === 1 && (dna.includes(named[0]) || !mostly(named[0].cells, looksLikeNumber))) return named[0].index;
-  // Labels such as "A" and "C" are not what is meant when there are real sequences beside them.
-  const long = dna.filter(({ cells }) => cells.some((cell) => cell.length > 3));
-  if (long.length > 0) dna = long;
+  if (named.length === 1 && !mostly(named[0].cells, looksLikeNumber)) return named[0].index;
   if (dna.length > 1) {
     const names = listNames(dna.map(({ name }) => name));
     const message = `columns ${names} ${dna.length === 2 ? 'both' : 'all'} hold DNA. Choose one with --column.`;

@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import { toText } from '../formats/columns/cast.js';
+import { sampleText, toText } from '../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../formats/columns/cell-kinds.js';
 import { rewriteText, textAt } from '../formats/columns/text-column.js';
 import { readTables, type StartedTable } from '../formats/read-tables.js';
@@ -13,7 +13,7 @@ import { type KnownList, KnownListBuilder } from '../reads/known-list.js';
 import type { TextColumn } from '../sequences/rows.js';
 import type { ExtractionOptions } from './extraction-options.js';
 import { SequenceCleaner, trimText } from './input-cleaning.js';
-import { chooseColumns, listNames, sampleCells } from './input-columns.js';
+import { chooseColumns, listNames } from './input-columns.js';
 import type { Lists } from './input-options.js';
 import type { Source, Summary } from './operation.js';
 
@@ -82,12 +82,12 @@ async function readList(
 /** UMI-tools writes each barcode, then the misreadings to correct to it with commas between them, then counts. */
 async function addBarcodes(table: StartedTable, list: KnownListBuilder, options: ExtractionOptions): Promise<void> {
   const { firstBatch, findings, schema } = table;
-  const second = table.unnamed && firstBatch && schema.fields.length > 1 ? sampleCells(firstBatch, 1) : [];
+  const second = table.unnamed && firstBatch && schema.fields.length > 1 ? sampleText(firstBatch.column(1)) : [];
   const isUmiTools =
     options.whitelistColumn === undefined &&
     second.length > 0 &&
     second.every((cell) => /^[ACGTN]{4}[ACGTN,]*$/i.test(cell)) &&
-    mostly(firstBatch ? sampleCells(firstBatch, 0) : [], looksLikeDna);
+    mostly(firstBatch ? sampleText(firstBatch.column(0)) : [], looksLikeDna);
   const column = isUmiTools ? 0 : barcodeColumn(table, options.whitelistColumn);
   findings.column = schema.fields[column].name;
   const cleaner = new SequenceCleaner(false, () => {});
@@ -128,7 +128,11 @@ function addWithVariants(list: KnownListBuilder, barcodes: TextColumn, batch: Ta
 async function addSamples(table: StartedTable, list: KnownListBuilder): Promise<void> {
   const { firstBatch, findings, schema } = table;
   if (!firstBatch) return;
-  const columns = schema.fields.map(({ name }, index) => ({ name, index, cells: sampleCells(firstBatch, index) }));
+  const columns = schema.fields.map(({ name }, index) => ({
+    name,
+    index,
+    cells: sampleText(firstBatch.column(index)),
+  }));
   const isIndex = (cell: string): boolean => /^[ACGTN]{3,}([+-][ACGTN]{3,})?$/i.test(cell);
   const dna = columns.filter(({ cells }) => mostly(cells, isIndex));
   const indexes = dna.some(({ name }) => INDEX_NAME.test(name)) ? dna.filter(({ name }) => INDEX_NAME.test(name)) : dna;

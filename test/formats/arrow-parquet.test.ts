@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as flechette from '@uwdata/flechette';
-import { Table, tableFromArrays, Utf8, vectorFromArray } from 'apache-arrow';
+import { Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../support/command.js';
 import { cells, randomRows, sequences, source, tsvOf, written } from './support.js';
@@ -83,7 +83,7 @@ test('writes one Arrow file from batches with dictionaries of their own', async 
 });
 
 // Polars wrote these from one data frame, with a categorical `sample` and a null in each column.
-test.each(['views.arrows', 'lz4.arrow', 'zstd.arrow', 'lz4.parquet'])("reads Polars' %s", async (name) => {
+test.each(['stream.arrows', 'lz4.arrow', 'zstd.arrow', 'lz4.parquet'])("reads Polars' %s", async (name) => {
   const { rows } = await sequences(fixture(`polars-${name}`), { groupBy: ['sample'] });
   expect(rows).toEqual([
     [LONG, 5, 'a'],
@@ -91,6 +91,13 @@ test.each(['views.arrows', 'lz4.arrow', 'zstd.arrow', 'lz4.parquet'])("reads Pol
     ['', 0, 'b'],
     [LONG, 1, 'a'],
   ]);
+});
+
+test('reads and passes on view strings', async () => {
+  const values = [LONG, null, 'ACGT', `${LONG}T`];
+  const file = await written(new Table({ barcode: vectorFromArray(values, new Utf8View()) }), 'arrow');
+  expect(flechette.tableFromIPC(file).getChild('barcode').toArray()).toEqual(values);
+  expect((await sequences(file)).rows).toEqual(values.map((value) => [value ?? '', 1]));
 });
 
 test('reads the large strings of pandas, and slices of a table in memory', async () => {

@@ -1,15 +1,24 @@
 import { readFileSync } from 'node:fs';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { chooseOutput } from '../../src/formats/write-table.js';
 import { randomRows, sequences, source, tsvOf, written } from './support.js';
 
-/** Made by bzip2, zstd, pzstd and bgzip from `randomRows(300)`, as `counts.tsv`. */
+/** Made by the bzip2 and zstd commands from `randomRows(300)`, as `counts.tsv`. */
 const fixture = (name: string) => readFileSync(new URL(`../fixtures/formats/${name}`, import.meta.url));
 const ROWS = randomRows(300);
+
+/** A gzip member whose extra field holds its own size. */
+function bgzfBlock(text: string) {
+  const member = gzipSync(text);
+  const header = Buffer.from('1f8b08040000000000ff0600424302000000', 'hex');
+  header.writeUInt16LE(member.length + 7, 16);
+  return Buffer.concat([header, member.subarray(10)]);
+}
+
 const FILES = {
   gzip: gzipSync(tsvOf(ROWS)),
-  BGZF: fixture('counts.tsv.bgz'),
+  BGZF: Buffer.concat([...(tsvOf(ROWS).match(/.{1,1000}/gs) ?? []), ''].map(bgzfBlock)),
   zstd: fixture('counts.tsv.zst'),
   'zstd with a skippable frame': Buffer.concat([Buffer.from('502a4d180100000000', 'hex'), fixture('counts.tsv.zst')]),
   bzip2: fixture('counts.tsv.bz2'),
@@ -24,17 +33,32 @@ test.each(Object.entries(FILES))('refuses %s that is cut off or has a changed by
   const changed = Buffer.from(file);
   changed[file.length >> 1] ^= 1;
   for (const bad of [file.subarray(0, file.length >> 1), file.subarray(0, -1), changed]) {
-    await expect(sequences(bad)).rejects.toThrow(/^in: the \w+ data is cut off or damaged/);
+    await expect(sequences(bad)).rejects.toThrow(/^in( line \d+)?: the \w+ data is cut off or damaged/);
   }
 });
 
-test('refuses BGZF that is cut off between two blocks', async () => {
-  await expect(sequences(FILES.BGZF.subarray(0, -28))).rejects.toThrow('cut off');
+test('warns of BGZF that is cut off between two blocks', async () => {
+  expect((await sequences(FILES.BGZF)).warnings).toEqual([]);
+  expect((await sequences(FILES.BGZF.subarray(0, -28))).warnings).toEqual([expect.stringContaining('may be cut off')]);
 });
 
-test('says how far a cut-off file could be read', async () => {
-  const file = gzipSync(tsvOf(randomRows(200_000)), { level: 1 });
-  await expect(sequences(file.subarray(0, -1000))).rejects.toThrow(/cut off or damaged.*after in line \d{6}/s);
+test('names the line or the record at which a file is cut off', async () => {
+  const rows = randomRows(100_000);
+  const fastq = rows.map(([bases]) => `@r\n${bases}\n+\n${'I'.repeat(20)}\n`).join('');
+  for (const [text, place] of [
+    [tsvOf(rows), 'line 100001'],
+    [fastq, 'record 100001'],
+  ]) {
+    const cutOff = gzipSync(text + text.slice(0, 10), { level: 1, finishFlush: constants.Z_SYNC_FLUSH });
+    await expect(sequences(cutOff)).rejects.toThrow(`in ${place}: the gzip data is cut off`);
+  }
+});
+
+test('takes a few zeros after gzip for padding, and many for lost data', async () => {
+  expect((await sequences(Buffer.concat([FILES.gzip, Buffer.alloc(512)]))).rows).toEqual(ROWS);
+  await expect(sequences(Buffer.concat([FILES.gzip, Buffer.alloc(3e6), FILES.gzip]))).rejects.toThrow(
+    'zeros follow it',
+  );
 });
 
 test('reads a file that was compressed twice', async () => {

@@ -24,7 +24,7 @@ const SEEDS = {
     '##gff-version 3\nc\ts\tgene\t1\t9\t.\t+\t.\tID=a%3B;sequence=ACGT\nc\ts\texon\t1\t9\t.\t-\t0\tid "a"; n 2;\n',
   arrow: () => written(OBJECTS, 'arrow'),
   'arrow file': () => written(OBJECTS, 'arrow-file'),
-  'arrow views': () => fixture('polars-views.arrows'),
+  'arrow dictionary': () => fixture('polars-stream.arrows'),
   'arrow lz4': () => fixture('polars-lz4.arrow'),
   'arrow zstd': () => fixture('polars-zstd.arrow'),
   parquet: () => written(OBJECTS, 'parquet'),

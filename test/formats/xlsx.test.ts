@@ -4,10 +4,7 @@ import writeExcelFile from 'write-excel-file/node';
 import { cells, randomRows, sequences } from './support.js';
 
 const workbook = (sheets: Record<string, unknown[][]>) =>
-  writeExcelFile(
-    Object.entries(sheets).map(([sheet, data]) => ({ sheet, data })),
-    { dateFormat: 'dd/mm/yyyy' },
-  ).toBuffer();
+  writeExcelFile(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();
 
 test('finds the table below a title and beside empty columns', async () => {
   const rows = randomRows(5000);
@@ -21,7 +18,7 @@ test('finds the table below a title and beside empty columns', async () => {
 test('shows cells as text, dates included', async () => {
   const data = [
     ['a', 'b', 'c', 'd', 'e'],
-    ['<x> & "y"\n\tz', 0.1, true, new Date('2024-02-29'), null],
+    ['<x> & "y"\n\tz', 0.1, true, { value: new Date('2024-02-29'), format: 'dd/mm/yyyy' }, null],
   ];
   expect((await cells(await workbook({ one: data })))[1]).toEqual(['<x> & "y"\n\tz', '0.1', 'TRUE', '2024-02-29', '']);
 });

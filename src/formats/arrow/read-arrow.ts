@@ -1,8 +1,9 @@
-import { CompressionType, type Data, DataType, type Field, type Schema, Vector } from 'apache-arrow';
+import { CompressionType, type Data, DataType, type Field, Schema, Vector } from 'apache-arrow';
 import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { HamtileError } from '../../errors.js';
 import { ByteStream, startsWith } from '../byte-stream.js';
 import { reportDamage } from '../damage.js';
+import { uniqueNames } from '../delimited/find-header.js';
 import { checkShape, describeBytes, MAX_NESTING, MAX_PIECE_BYTES } from '../limits.js';
 import { spool } from '../spool.js';
 import { type OpenSource, sliceColumns, type Table, type TableBatch } from '../table.js';
@@ -17,7 +18,9 @@ export async function readArrow(source: OpenSource): Promise<Table> {
     const isFile = startsWith(await source.bytes.peek(6), 'ARROW1');
     const { schema, messages } = isFile ? await openFile(source) : await openStream(source, false);
     checkShape(source.name, schema.fields.length, depthOf(schema.fields));
-    return { schema, batches: loadBatches(source, schema, messages) };
+    const names = uniqueNames(schema.fields.map(({ name }) => name ?? ''));
+    const fields = schema.fields.map((field, index) => field.clone({ name: names[index] }));
+    return { schema: new Schema(fields), batches: loadBatches(source, schema, messages) };
   } catch (error) {
     throw reportDamage(error, source, 'Arrow');
   }

@@ -43,7 +43,7 @@ export function sampleText(data: Data): string[] {
   const text = toText(data.slice(0, Math.min(data.length, (holdsText(data.type) ? 128 : 1) * SAMPLE_CELLS)));
   const cells: string[] = [];
   for (let row = 0; row + 1 < text.offsets.length && cells.length < SAMPLE_CELLS; row++) {
-    if (text.offsets[row + 1] > text.offsets[row]) cells.push(textAt(text, row).trim());
+    if (text.offsets[row + 1] > text.offsets[row]) cells.push(textAt(text, row).trim().slice(0, 1024));
   }
   return cells;
 }
@@ -102,7 +102,7 @@ function fromDictionary(data: Data): TextColumn {
   return gatherText(entries.bytes, spans);
 }
 
-function concatenateText(columns: TextColumn[]): TextColumn {
+export function concatenateText(columns: TextColumn[]): TextColumn {
   if (columns.length === 1) return columns[0];
   const offsets = new Int32Array(columns.reduce((rows, column) => rows + column.offsets.length - 1, 1));
   let row = 0;

@@ -11,8 +11,9 @@ export function namesSequences(name: string): boolean {
 
 /** Whether a cell reads as DNA rather than as a word. It may have a stray character, which is reported later. */
 export function looksLikeDna(cell: string): boolean {
-  if (/^[ACGTN]{4,}$/.test(cell)) return true;
-  const text = cell.slice(0, 200).replace(/-\d{1,9}$/, '');
+  const start = cell.slice(0, 200);
+  if (/^[ACGTN]{4,}$/.test(start)) return true;
+  const text = start.replace(/-\d{1,9}$/, '');
   if (MISSING.test(text) || /^count$/i.test(text)) return false;
   if (text.length < 8 && text !== text.toUpperCase() && text !== text.toLowerCase()) return false;
   if (/^[ACGTUN.-]+$/i.test(text)) return /[A-Z]/i.test(text);
@@ -29,4 +30,11 @@ export function looksLikeNumber(cell: string): boolean {
 export function mostly(cells: string[], test: (cell: string) => boolean): boolean {
   const present = cells.filter((cell) => cell !== '' && !MISSING.test(cell));
   return present.length > 0 && 2 * present.filter(test).length >= present.length;
+}
+
+/** The columns that hold DNA. Labels such as "A" and "C" do not count when there are longer sequences beside them. */
+export function columnsOfDna<Column extends { cells: string[] }>(columns: Column[]): Column[] {
+  const dna = columns.filter(({ cells }) => mostly(cells, looksLikeDna));
+  const long = dna.filter(({ cells }) => cells.some((cell) => cell.length > 3 && looksLikeDna(cell)));
+  return long.length > 0 ? long : dna;
 }

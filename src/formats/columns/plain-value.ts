@@ -35,7 +35,7 @@ function presentValues(data: Data): (row: number) => PlainValue {
   }
   if (DataType.isStruct(type)) {
     const children = data.children.map(plainValues);
-    return (row) => new Map(type.children.map(({ name }, index) => [name, children[index](row)]));
+    return (row) => new Map(type.children.map(({ name }, index) => [name ?? '', children[index](row)]));
   }
   if (DataType.isFixedSizeList(type)) {
     const item = plainValues(data.children[0]);

@@ -4,7 +4,7 @@ import { reportDamage } from '../damage.js';
 import { MAX_COMPRESSION_LAYERS } from '../limits.js';
 import type { OpenSource } from '../table.js';
 
-type Decoder = (chunks: ByteStream) => AsyncIterable<Uint8Array>;
+type Decoder = (chunks: ByteStream, source: OpenSource) => AsyncIterable<Uint8Array>;
 
 const CODECS: { name: string; matches(head: Buffer): boolean; load(): Promise<Decoder> }[] = [
   {
@@ -26,8 +26,11 @@ const CODECS: { name: string; matches(head: Buffer): boolean; load(): Promise<De
   },
 ];
 
-/** Takes every layer of compression off `source.bytes`. */
-export async function decompress(source: OpenSource): Promise<void> {
+/**
+ * Takes every layer of compression off `source.bytes`. Damaged data ends the bytes and goes to `onDamage`, so that the
+ * rows before it can be counted to tell where it is.
+ */
+export async function decompress(source: OpenSource, onDamage: (error: HamtileError) => void): Promise<void> {
   for (let layer = 0; ; layer++) {
     const head = await source.bytes.peek(10);
     const codec = CODECS.find(({ matches }) => matches(head));
@@ -36,7 +39,7 @@ export async function decompress(source: OpenSource): Promise<void> {
       throw new HamtileError('limit', `${source.name}: compressed more than ${layer} times over. Unpack it first.`);
     }
     source.findings.compression ??= codec.name;
-    source.bytes = new ByteStream(decoded((await codec.load())(source.bytes), codec.name, source));
+    source.bytes = new ByteStream(decoded((await codec.load())(source.bytes, source), codec.name, source, onDamage));
   }
 }
 
@@ -44,6 +47,7 @@ async function* decoded(
   chunks: AsyncIterable<Uint8Array>,
   codec: string,
   source: OpenSource,
+  onDamage: (error: HamtileError) => void,
 ): AsyncGenerator<Uint8Array> {
   try {
     for await (const chunk of chunks) {
@@ -51,6 +55,8 @@ async function* decoded(
       yield chunk;
     }
   } catch (error) {
-    throw reportDamage(error, source, codec);
+    const reported = reportDamage(error, source, codec);
+    if (reported === error) throw error;
+    onDamage(reported as HamtileError);
   }
 }

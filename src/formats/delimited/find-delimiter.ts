@@ -40,6 +40,9 @@ export function findDelimiter(block: Buffer): string {
   for (const delimiter of Object.values(DELIMITERS)) {
     if (!block.subarray(0, 2 ** 20).includes(delimiter)) continue;
     const rows = sampleRows(block, delimiter, SAMPLE_ROWS, 1).map(({ cells }) => cells);
+    // A first line that is past the limit on columns, which splitting then reports.
+    if (rows.length === 0 && delimiter !== ' ' && splitCells(block, delimiter.charCodeAt(0), 1, 0).stop)
+      return delimiter;
     const uncommented = rows.filter((cells) => !cells[0].startsWith('#'));
     const score = scoreRows(uncommented.length > 0 ? uncommented : rows) * (delimiter === '\t' ? 1.25 : 1);
     if (score > bestScore * (delimiter === ' ' ? 1.5 : 1)) [best, bestScore] = [delimiter, score];

@@ -100,6 +100,9 @@ function isTitle(rows: SampleRow[], index: number, width: number): boolean {
 
 function isHeader({ cells }: SampleRow, isDna: boolean[]): boolean {
   const overDna = cells.filter((_, column) => isDna[column]);
+  // In a file of one line, `a,b` is a header although `a` is a base.
+  const isLetter = (cell: string): boolean => /^[a-z]$/.test(cell);
+  if (cells.every(isLetter) && !cells.every(looksLikeDna)) return true;
   if (overDna.some(looksLikeDna)) return false;
   if (overDna.some(looksLikeNumber) && !cells.some(looksLikeDna)) return true;
   const numbers = cells.filter(looksLikeNumber).map(Number);

@@ -5,7 +5,7 @@ import { rewriteText } from '../columns/text-column.js';
 // apostrophes already get one more, so that reading can take exactly one off again.
 
 /** CSV goes to spreadsheets: everything but numbers, gapped sequences and lone signs. */
-const ANY_FORMULA = /^'*(?![+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$|-[-.ACGTUNRYSWKMBDHV]*$)[\t\r ]*[=+@-]./is;
+const ANY_FORMULA = /^'*(?![+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$|-[-.ACGTUNRYSWKMBDHV]*$)[\t\r ]*[=+@-]./is;
 /** TSV goes to programs: only `=` and what could call a function or a program, which leaves `+/-` or `-dox` alone. */
 const ACTIVE_FORMULA = /^'*[\t\r ]*(?:=.|[+@-].*[(|!])/s;
 
@@ -19,20 +19,19 @@ export function formulaPattern(delimiter: string, columnName: string): RegExp | 
 }
 
 export function guardFormulas(column: TextColumn, pattern: RegExp): TextColumn {
-  if (!anyMayBeFormula(column)) return column;
   const { bytes, offsets } = column;
   const mayBeFormula = (row: number): boolean => STARTS_FORMULA[bytes[offsets[row]]] === 1;
-  return rewriteText(column, mayBeFormula, (text) => (pattern.test(text) ? `'${text}` : text));
+  return rewriteText(column, mayBeFormula, (text) => (isFormula(text, pattern) ? `'${text}` : text));
 }
 
 export function unguardFormulas(column: TextColumn, pattern: RegExp): TextColumn {
   const mayBeGuarded = (row: number): boolean => column.bytes[column.offsets[row]] === 39;
-  return rewriteText(column, mayBeGuarded, (text) => (pattern.test(text) ? text.slice(1) : text));
+  return rewriteText(column, mayBeGuarded, (text) => (isFormula(text, pattern) ? text.slice(1) : text));
 }
 
-function anyMayBeFormula({ bytes, offsets }: TextColumn): boolean {
-  for (let row = 1; row < offsets.length; row++) {
-    if (offsets[row] > offsets[row - 1] && STARTS_FORMULA[bytes[offsets[row - 1]]] === 1) return true;
-  }
-  return false;
+/** No spreadsheet takes a longer formula than this. */
+const isFormula = (text: string, pattern: RegExp): boolean => pattern.test(text.slice(0, 32_768));
+
+export function unguardName(name: string, delimiter: string): string {
+  return name[0] === "'" && formulaPattern(delimiter, '')?.test(name) ? name.slice(1) : name;
 }

@@ -5,7 +5,7 @@ import { LineReader } from '../text/lines.js';
 import { cellColumn, lineOfCell, selectRows } from './cell-columns.js';
 import { DELIMITERS, findDelimiter, parseDelimiter, SAMPLE_ROWS, sampleRows } from './find-delimiter.js';
 import { findLayout, type Layout } from './find-header.js';
-import { formulaPattern } from './formula-guard.js';
+import { formulaPattern, unguardName } from './formula-guard.js';
 import { splitCells } from './split-cells.js';
 
 /** Text that has been taken from a `LineReader` and is still to be split. */
@@ -40,7 +40,7 @@ export async function readDelimited(source: OpenSource): Promise<Table> {
 
   describe(source, layout, delimiter, isUniq);
   return {
-    schema: textSchema(layout.names),
+    schema: textSchema(layout.names.map((name) => unguardName(name, delimiter))),
     batches: splitBlocks(source, lines, start, delimiter, layout),
     unnamed: layout.headerLine === undefined,
     roles: isUniq ? { count: 'count' } : undefined,

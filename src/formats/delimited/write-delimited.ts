@@ -7,6 +7,10 @@ import { containsAny, inSlices, type RowPart, renderRows } from '../text/render-
 import type { WritableTable } from '../write-table.js';
 import { formulaPattern, guardFormulas } from './formula-guard.js';
 
+/** At either end of a cell: the bytes of white space, of a comment and of a formula. */
+const MAY_NEED_CARE = new Uint8Array(256).fill(1, 0, 33).fill(1, 128);
+for (const character of "#=+-@'") MAY_NEED_CARE[character.charCodeAt(0)] = 1;
+
 export function writeTsv(table: WritableTable): AsyncIterable<Uint8Array> {
   return writeDelimited(table, '\t');
 }
@@ -41,17 +45,30 @@ function cells(data: Data, delimiter: string, formula: RegExp | undefined): RowP
   return DataType.isFloat(data.type) ? toText(data) : escaped(toText(data), delimiter, formula);
 }
 
-/** Quotes the cells that hold the delimiter, a quote or a line end, as RFC 4180 does. */
+/** Quotes the cells that hold the delimiter, a quote or a line end, or that would be read as padded or as a comment. */
 function escaped(given: TextColumn, delimiter: string, formula: RegExp | undefined): TextColumn {
-  const column = formula ? guardFormulas(given, formula) : given;
   const separator = delimiter.charCodeAt(0);
-  if (!containsAny(column, [separator, 34, 10, 13])) return column;
+  if (hasPlainEnds(given) && !containsAny(given, [separator, 34, 10, 13])) return given;
+  const column = formula ? guardFormulas(given, formula) : given;
   const { bytes, offsets } = column;
-  const needsQuotes = (row: number): boolean => {
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+  const mayNeedQuotes = (row: number): boolean => {
+    const [start, end] = [offsets[row], offsets[row + 1]];
+    for (let at = start; at < end; at++) {
       if (bytes[at] === separator || bytes[at] === 34 || bytes[at] === 10 || bytes[at] === 13) return true;
     }
-    return false;
+    return end > start && (MAY_NEED_CARE[bytes[start]] | MAY_NEED_CARE[bytes[end - 1]]) !== 0;
   };
-  return rewriteText(column, needsQuotes, (text) => `"${text.replaceAll('"', '""')}"`);
+  const needsQuotes = (text: string): boolean =>
+    text.includes(delimiter) || /["\r\n]|^[#\s\u200b]|[\s\u200b]$/.test(text);
+  return rewriteText(column, mayNeedQuotes, (text) => (needsQuotes(text) ? `"${text.replaceAll('"', '""')}"` : text));
+}
+
+function hasPlainEnds({ bytes, offsets }: TextColumn): boolean {
+  let care = 0;
+  for (let row = 1; row < offsets.length; row++) {
+    const start = offsets[row - 1];
+    const end = offsets[row];
+    if (end > start) care |= MAY_NEED_CARE[bytes[start]] | MAY_NEED_CARE[bytes[end - 1]];
+  }
+  return care === 0;
 }

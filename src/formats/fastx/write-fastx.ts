@@ -2,7 +2,7 @@ import type { Data } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { sampleText, toText, toUint32 } from '../columns/cast.js';
-import { looksLikeDna, mostly } from '../columns/cell-kinds.js';
+import { columnsOfDna } from '../columns/cell-kinds.js';
 import { rewriteText, textFromStrings } from '../columns/text-column.js';
 import { containsAny, inSlices, type RowPart, renderRows } from '../text/render-rows.js';
 import type { WritableTable } from '../write-table.js';
@@ -64,14 +64,13 @@ function findRoles(names: string[], columns: Data[], isFastq: boolean): Roles {
   };
   if (roles.count >= 0 && !sampleText(columns[roles.count]).every((cell) => /^\d+$/.test(cell))) roles.count = -1;
   if (roles.sequence < 0) {
-    const dna = [...names.keys()].filter(
-      (index) => index !== roles.name && mostly(sampleText(columns[index]), looksLikeDna),
-    );
+    const sampled = columns.map((data, index) => ({ index, cells: sampleText(data) }));
+    const dna = columnsOfDna(sampled.filter(({ index }) => index !== roles.name));
     if (dna.length !== 1) {
       const cause = `The result has ${dna.length === 0 ? 'no column' : 'several columns'} of DNA and none named "sequence".`;
       throw new HamtileError('usage', `${cause} Choose one with hamtile convert --column.`);
     }
-    roles.sequence = dna[0];
+    roles.sequence = dna[0].index;
   }
   if (isFastq && roles.quality < 0) {
     throw new HamtileError(

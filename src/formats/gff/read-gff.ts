@@ -43,7 +43,7 @@ export async function readGff(source: OpenSource): Promise<Table> {
     }
   }
   const fields = names.map((name, index) => new Field(name, isPosition(index) ? new Int64() : new Utf8(), true));
-  return { schema: new Schema(fields), batches: batches(), comments };
+  return { schema: new Schema(fields), batches: batches(), roles: { count: null }, comments };
 }
 
 /** Features some at a time. The comment lines above the first go into `comments`. */
@@ -85,7 +85,7 @@ function parseAttributes(cell: string): Map<string, string> {
   // A spreadsheet that saves a GTF file quotes the whole cell.
   const text = /^".*"$/.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell;
   if (text === '.') return attributes;
-  for (const [, key, escaped, spaced] of text.matchAll(/([^\s;=]+)(?: ?=([^;]*)|((?:"[^"]*"|[^;])*))/g)) {
+  for (const [, key, escaped, spaced] of text.matchAll(/([^\s;=]+)(?: ?=([^;]*)|((?:"[^"]*"|[^;"]+|")*))/g)) {
     if (key.startsWith('#')) break;
     const value =
       escaped === undefined

@@ -29,6 +29,12 @@ export async function readJson(source: OpenSource): Promise<Table> {
     const name = COLUMN_NAMES.get(key) ?? key;
     if ((await scanner.peek()) !== '[') {
       const value = await scanner.value();
+      if (value !== null && COLUMN_NAMES.has(key)) {
+        throw new HamtileError(
+          'input',
+          `${source.name}: "${key}" has to be an array. Put its value in square brackets.`,
+        );
+      }
       if (value !== null && key !== 'summary') source.warn(`"${key.slice(0, 60)}" is not an array and was ignored.`);
     } else if (ROW_KEYS.includes(key) && columns.size === 0) {
       return tableOfRows(source, toTheEnd(scanner, scanner.items(), true));

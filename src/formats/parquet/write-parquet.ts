@@ -52,7 +52,6 @@ function storedType({ type }: Field): Omit<SchemaElement, 'name'> {
     return {
       type: bitWidth === 64 ? 'INT64' : 'INT32',
       converted_type: `${isSigned ? '' : 'U'}INT_${bitWidth}`,
-      logical_type: { type: 'INTEGER', bitWidth, isSigned },
     };
   }
   if (DataType.isFloat(type) && type.precision !== Precision.HALF) {

@@ -84,7 +84,10 @@ async function* transcode(chunks: ByteStream, decoder: TextDecoder, name: string
 
 function hasBareCarriageReturn(head: Buffer): boolean {
   const first = head.indexOf(CARRIAGE_RETURN);
-  return first >= 0 && /\r(?:[^\r\n]|$)/.test(head.toString('latin1', first));
+  if (first < 0) return false;
+  // One inside quotes belongs to a cell, and one at the end of the sample may yet be followed by a line feed.
+  const unquoted = head.toString('latin1').replace(/"[^"]*(?:"|$)/g, '"');
+  return /\r[^\r\n]/.test(unquoted);
 }
 
 /** Each run of carriage returns ends as many lines, unless a line feed follows it and ends just one. */
