@@ -1,5 +1,6 @@
 import type { GenericSchema } from 'valibot';
 import { type ClusterFigures, cluster as clusterOperation } from '../operations/cluster.js';
+import { convert as convertOperation } from '../operations/convert.js';
 import { type CountFigures, count as countOperation } from '../operations/count.js';
 import { type DistancesFigures, distances as distancesOperation } from '../operations/distances.js';
 import { type ExtractFigures, extract as extractOperation } from '../operations/extract.js';
@@ -20,6 +21,7 @@ export type DistancesOptions = ReadOptionsOf<typeof distancesOperation> & { agai
 export type MatchOptions = ReadOptionsOf<typeof matchOperation> & { reference: Input };
 export type ExtractOptions = ReadOptionsOf<typeof extractOperation>;
 export type CountOptions = ReadOptionsOf<typeof countOperation>;
+export type ConvertOptions = OptionsOf<typeof convertOperation>;
 
 /**
  * Groups sequences that differ only by errors.
@@ -84,4 +86,14 @@ export function extract(input: Input, options: ExtractOptions = {}): Promise<Tab
  */
 export function count(input: Input, options: CountOptions = {}): Promise<TableResult<CountFigures>> {
   return collect(stream(countOperation, input, options));
+}
+
+/**
+ * Reads any input as a table: a worksheet, FASTA records, or the features of a GFF or GTF file.
+ *
+ * @example
+ * const { table } = await convert('genes.gtf.gz', { select: ['gene_id', 'start', 'end'] });
+ */
+export function convert(input: Input, options: ConvertOptions = {}): Promise<TableResult<object>> {
+  return collect(stream(convertOperation, input, options));
 }
