@@ -62,9 +62,7 @@ export async function createServices(
   let sweeper: NodeJS.Timeout | undefined;
 
   async function warm(): Promise<void> {
-    const found = await Promise.all(
-      small.devices.map(() => small.use(stop.signal, (device) => warmUp(device, limits))),
-    );
+    const found = await Promise.all(small.devices.map(() => small.use(stop.signal, warmUp)));
     adapter = found[0];
     log.info({ adapter }, 'ready');
   }

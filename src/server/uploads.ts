@@ -45,7 +45,7 @@ export class Uploads {
     if (!upload || this.#hasExpired(Date.parse(upload.creation_date ?? ''))) {
       throw new Problem(
         404,
-        `There is no upload "${id}". It may have expired: send the file to ${UPLOADS_PATH} again.`,
+        `There is no upload "${id.slice(0, 64)}". It may have expired: send the file to ${UPLOADS_PATH} again.`,
       );
     }
     return {

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
-import { readdirSync, watch } from 'node:fs';
+import { readdirSync, readFileSync, watch } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { tableFromArrays, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { OUTPUT_FORMATS } from '../../src/formats/write-table.js';
@@ -38,10 +38,10 @@ describe('bodies', () => {
   test('multipart files are read as one, and fields are options', async () => {
     const [header, ...rows] = TABLE.split(/(?<=\n)/);
     const halves = [rows.slice(0, 2), rows.slice(2)].map((half) => header + half.join(''));
-    const body = form(['file', halves[0], 'a.tsv'], ['distance', '2'], ['file', halves[1], 'bé.tsv']);
+    const body = form(['file', halves[0], 'a.tsv'], ['distance', '2'], ['file', halves[1], 'lane/bé.tsv']);
     expect(await text(server.post(TSV, body))).toBe(AT_DISTANCE_2);
     const { summary } = await json(server.post('/v1/cluster', body));
-    expect(summary.inputs).toMatchObject([{ name: 'a.tsv' }, { name: 'bé.tsv' }]);
+    expect(summary.inputs).toMatchObject([{ name: 'a.tsv' }, { name: 'lane/bé.tsv' }]);
   });
 
   test('an extra input is a part of its own name, or an upload', async () => {
@@ -65,6 +65,13 @@ describe('bodies', () => {
       expect((await text(server.post(`${TSV}&view=sequences`, body))) === stdout).toBe(true);
     }
     await eventually(() => expect(readdirSync(join(server.dataDir, 'scratch'))).toEqual([]));
+  });
+
+  test.skipIf(!process.env.HAMTILE_TEST_DATA)('a real table gives its expected clusters', async () => {
+    const read = (name: string) => readFileSync(join(String(process.env.HAMTILE_TEST_DATA), 'lineage', name));
+    const clusters = await text(server.post(`${TSV}&distance=3`, read('S11_barcodes.txt.gz')));
+    const expected = String(gunzipSync(read('expected/S11.hamming3.tsv.gz')));
+    expect(clusters.replace(/^\w+\t(\w+\t\w+)\t.*/gm, '$1') === expected).toBe(true);
   });
 
   test('a small request writes no file', async () => {

@@ -24,7 +24,10 @@ test('--server writes the same files as a local run, and leaves nothing on the s
   writeFileSync(join(cwd, 'counts é.tsv'), TABLE);
   writeFileSync(join(cwd, 'empty.txt'), '');
   writeFileSync(join(cwd, 'reference.txt'), 'AAAAAAAA\n');
+  writeFileSync(join(cwd, 's_R1.fastq'), '@a\nACGTAC\n+\nIIIIII\n');
+  writeFileSync(join(cwd, 's_R2.fastq'), '@a\nTTGGCC\n+\nIIIIII\n');
   for (const [output, ...words] of [
+    ['out.tsv', 'extract', 's_R2.fastq', 's_R1.fastq', '--read-structure', '4C2M,+T', '--sample-from', 'file'],
     ['out.csv.gz', 'cluster', 'counts é.tsv', '-', 'empty.txt', '-d', '2', '--view', 'sequences'],
     ['out.arrow', 'match', 'counts é.tsv', '--reference', 'reference.txt'],
   ]) {

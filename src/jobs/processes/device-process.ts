@@ -31,6 +31,8 @@ export interface ProcessEvents {
 
 /** A child process that holds the devices, so that a driver can block or crash it and harm nothing else. */
 export class DeviceProcess {
+  /** Whether the present child has finished a task, and so is past its start. */
+  isWarm = false;
   #child?: ChildProcess;
   #listener?: (message: FromProcess | ProcessCrash) => void;
   #killedToCancel = false;
@@ -68,6 +70,7 @@ export class DeviceProcess {
         else if (message instanceof ProcessCrash) reject(message);
         else if (message.type === 'done') {
           if (task.work.kind === 'run') this.events.onRun(message.result.summary);
+          this.isWarm = true;
           resolve(message.result);
         } else if (message.kind) reject(new HamtileError(message.kind, message.message));
         else reject(Object.assign(new Error(message.message), { stack: message.stack }));
@@ -109,6 +112,7 @@ export class DeviceProcess {
       if (this.#child !== child) return;
       const cause = this.#killedToCancel ? 'cancel' : 'crash';
       this.#child = undefined;
+      this.isWarm = false;
       this.#killedToCancel = false;
       this.#listener?.(new ProcessCrash(ending, lastWords));
       if (this.#closed) return;

@@ -2,6 +2,7 @@ import { rm } from 'node:fs/promises';
 import type { DeviceProcess } from './device-process.js';
 import type { Lane } from './lane.js';
 import type { Task, TaskResult } from './task.js';
+import { warmUp } from './warm-up.js';
 
 /** Input of fewer bytes than this never touches the disk, and has a lane to itself. */
 export const SMALL_BYTES = 2 ** 20;
@@ -30,6 +31,8 @@ export class RequestLanes {
   }
 
   async #takeTurn(device: DeviceProcess, task: Task, signal: AbortSignal): Promise<TaskResult> {
+    // On a busy machine a start can outlast a turn, and each request in line would then kill the next new process.
+    if (!device.isWarm) await warmUp(device);
     signal.throwIfAborted();
     const turn = new AbortController();
     const leave = (): void => turn.abort(signal.reason);

@@ -1,21 +1,19 @@
 import { HamtileError } from '../../errors.js';
 import type { DeviceSummary } from '../../operations/operation.js';
 import type { DeviceProcess } from './device-process.js';
-import { SMALL_BYTES } from './request-lanes.js';
-import type { TaskLimits } from './task.js';
 
 export type Adapter = Pick<DeviceSummary, 'kind' | 'name'>;
 
 const SAMPLE = Buffer.from('ACGTACGTACGTACGTACGT\nACGTACGTACGTACGTACGA\nTTGCATTGCATTGCATTGCA\n');
 
 /** Clusters a few sequences on each device, which loads the code and opens the adapter. Gives the best that works. */
-export async function warmUp(process: DeviceProcess, limits: TaskLimits): Promise<Adapter> {
+export async function warmUp(process: DeviceProcess): Promise<Adapter> {
   async function tryDevice(device: string): Promise<Adapter> {
     const inputs = [{ role: 'input', name: 'sample', payload: { size: SAMPLE.length, bytes: SAMPLE } }];
     const { summary } = await process.performTwiceAtMost({
       work: { kind: 'run', operation: 'cluster', options: { device }, inputs },
-      output: { format: 'json', path: '', memoryBytes: SMALL_BYTES },
-      limits: { ...limits, maxResultBytes: SMALL_BYTES, maxMemoryBytes: undefined },
+      output: { format: 'json', path: '', memoryBytes: Infinity },
+      limits: { maxDecompressedBytes: Infinity, maxResultBytes: Infinity },
     });
     return { kind: summary.device?.kind ?? 'cpu', name: summary.device?.name ?? device };
   }

@@ -11,7 +11,7 @@ const STYLE = `
   summary { cursor: pointer; margin: 0 -.8rem; padding: .5rem .8rem; background: var(--faint); }
   summary code { font-weight: 600; margin-right: .8rem; }
   table { border-collapse: collapse; width: 100%; margin: .8rem 0; font-size: .92rem; }
-  th, td { text-align: left; vertical-align: top; padding: .3rem .6rem .3rem 0; border-bottom: 1px solid var(--line); }
+  th, td { text-align: left; vertical-align: top; padding: .3rem 1rem .3rem 0; border-bottom: 1px solid var(--line); }
   td:first-child { white-space: nowrap; }
 `;
 
@@ -64,6 +64,7 @@ ${table(['Field', 'Values', 'Meaning'], rows)}</details>`;
 function values({ $ref, enum: choices, type, minimum, maximum }: Schema): string {
   if ($ref) return $ref.slice($ref.lastIndexOf('/') + 1);
   if (choices) return choices.join(', ');
+  if (type === 'array') return 'list';
   const range = `${minimum === undefined ? '' : ` from ${minimum}`}${maximum === undefined ? '' : ` to ${maximum}`}`;
   return `${[type].flat().join(' or ')}${range}`;
 }

@@ -29,6 +29,8 @@ export async function readMultipart(body: AsyncIterable<Uint8Array>, type: strin
       try {
         const parser = new Busboy({
           headers: { 'content-type': type },
+          // A file's name is only a label, and its folder can name its sample.
+          preservePath: true,
           limits: { parts: MAX_PARTS, fieldSize: MAX_FIELD_BYTES },
           isPartAFile: (name, _, fileName) => fileName !== undefined || on.isData(name ?? ''),
         });
