@@ -58,7 +58,7 @@ function amount(value: number, unit: string): string {
   return unit === 'x' ? `${digits}x` : `${digits} ${unit}`.trimEnd();
 }
 
-function table(header: string[], rows: string[][]): string {
+export function table(header: string[], rows: string[][]): string {
   if (rows.length === 0) return '';
   const widths = header.map((title, column) => Math.max(title.length, ...rows.map((row) => row[column].length)));
   const line = (cells: string[]): string =>

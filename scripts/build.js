@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 
 /** Files that start a process or a thread, by the name that `entryPath` takes. */
 const COMMAND_ENTRIES = {
+  accuracy: 'bench/accuracy/main.ts',
   demo: 'scripts/demo.ts',
   hamtile: 'src/cli/launch.ts',
   'device-process': 'src/jobs/processes/main.ts',
