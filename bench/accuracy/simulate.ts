@@ -66,7 +66,8 @@ function drawLibrary({ library, barcodes: size, relatives = 0 }: Experiment, ran
 
 function poisson(mean: number, random: Random): number {
   let events = 0;
-  for (let time = -Math.log(1 - random.uniform()); time < mean; time -= Math.log(1 - random.uniform())) events++;
+  const wait = (): number => -Math.log(1 - random.uniform());
+  for (let time = wait(); time < mean; time += wait()) events++;
   return events;
 }
 

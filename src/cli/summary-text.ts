@@ -13,9 +13,13 @@ export function summaryText(summary: Summary, seconds: number): string {
     lines.push(['dropped', `${describeAmount(amount)}: ${words(reason)}`]);
   }
   const common = emptySummary('');
-  const figures = Object.entries(summary).filter(([key, value]) => typeof value === 'number' && !(key in common));
-  if (figures.length > 0)
-    lines.push(['result', figures.map(([key, value]) => `${words(key)} ${number(value)}`).join(', ')]);
+  for (const [label, holder] of Object.entries({ result: summary, model: 'model' in summary ? summary.model : null })) {
+    const figures = Object.entries(holder ?? {}).filter(
+      ([key, value]) => typeof value === 'number' && !(key in common),
+    );
+    if (figures.length > 0)
+      lines.push([label, figures.map(([key, value]) => `${words(key)} ${number(value)}`).join(', ')]);
+  }
   if (device) lines.push(['device', device.kind === 'cpu' ? device.name : `${device.name} (${device.kind} adapter)`]);
   lines.push(['time', `${seconds.toFixed(2)} s`]);
   return lines.map(([label, text]) => `${label.padEnd(8)} ${printable(text)}\n`).join('');

@@ -25,7 +25,7 @@ export const likelihood: Method = async (set, search, { rules }) => {
 /** The model's rates are for each correct read of a base; users know them for each read of it. */
 function ratesPerBase(model: Model, hasIndels: boolean): Record<string, number> {
   const substitutions = 3 * Math.exp(model.logSubstitution);
-  const indels = 4 * Math.exp(model.logInsertion) + Math.exp(model.logDeletion) + 8 * Math.exp(model.logShift);
+  const indels = 4 * Math.exp(model.logInsertion) + Math.exp(model.logDeletion);
   const rate = (odds: number): number => Number((odds / (1 + substitutions + (hasIndels ? indels : 0))).toPrecision(3));
   return {
     substitutionRate: rate(substitutions),

@@ -42,10 +42,10 @@ function chainWarning(
   if (chained === 0) return [];
   const subject = chained === 1 ? '1 cluster reaches' : `${chained.toLocaleString('en')} clusters reach`;
   const example = `cluster ${widest} (${spellOne(set, clusters.representatives[widest])}) has radius ${radii[widest]}`;
-  const weighCounts = method === 'components' ? '--method directional weighs counts before it joins, and ' : '';
+  const weighErrors = method === 'likelihood' ? '' : '--method likelihood joins only what errors explain, and ';
   return [
     `${subject} far beyond -d ${distance}: ${example}. Under --method ${method}, neighbours of neighbours join in chains. ` +
-      `${weighCounts}--method greedy keeps every member within -d of its representative.`,
+      `${weighErrors}--method greedy keeps every member within -d of its representative.`,
   ];
 }
 
@@ -57,15 +57,20 @@ function crowdWarning(set: SequenceSet, clusters: Clusters, method: MethodName, 
     sample.length < MIN_SAMPLE ? new Float64Array(4 * length).fill(0.25) : baseFrequencies(set, sample, length);
   const block = { ...set, ids: null, wildcards: 0 };
   const others = ((2 * countPairs({ left: block, right: block })) / set.size) * (sample.length / sampled.length);
-  const chance = chanceWithin(agreementChances(frequencies, frequencies), rules.distance) * (rules.bothStrands ? 2 : 1);
+  // `likelihood` allows for crowding, and is left in doubt only about the nearest neighbours.
+  const reach = method === 'likelihood' ? 1 : rules.distance;
+  const chance = chanceWithin(agreementChances(frequencies, frequencies), reach) * (rules.bothStrands ? 2 : 1);
   const share = 1 - Math.exp(-others * chance);
   if (share < CROWDED_SHARE) return [];
-  const weighCounts =
-    method === 'components' ? ', or use --method directional, which weighs counts before it joins' : '';
+  const outcome =
+    method === 'likelihood'
+      ? 'one base away by chance alone, so some rare barcodes cannot be told from errors.'
+      : `within -d ${reach} by chance alone, so different barcodes will join. ` +
+        'Lower -d, or use --method likelihood, which weighs that chance before it joins.';
   const compareFewer = set.groups ? '' : ' If these are UMIs, name their cell or gene columns with --group-by.';
   return [
     `Sequence space is crowded: about ${Math.round(100 * share)}% of these ${length}-base sequences would have an unrelated ` +
-      `neighbour within -d ${rules.distance} by chance alone, so different barcodes will join. Lower -d${weighCounts}.${compareFewer}`,
+      `neighbour ${outcome}${compareFewer}`,
   ];
 }
 

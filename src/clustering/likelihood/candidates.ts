@@ -3,6 +3,7 @@ import type { Search } from '../../search/search.js';
 import { measureBetween } from '../../sequences/distance.js';
 import { NONE, type SequenceSet } from '../../sequences/packed.js';
 import { rankOrder } from '../../sequences/rank.js';
+import { fromSource } from './errors.js';
 
 /**
  * Each sequence's best-ranked neighbour within each of a few radii. Any other neighbour is both rarer and about as far
@@ -23,8 +24,14 @@ export async function findCandidates(set: SequenceSet, search: Search, rules: Se
   const order = rankOrder(set.counts, set.groups);
   const places = new Uint32Array(set.size * width).fill(NONE);
   for (let place = 0; place < order.length; place++) places[order[place] * width] = place;
-  // As a wildcard, a sequence of Ns would be everyone's nearest candidate.
-  const measure = measureBetween(set, set, { ...rules, wildcard: false });
+  // As a plain wildcard, a sequence of Ns would be everyone's nearest candidate.
+  const measure = fromSource(set, (wildcard) => measureBetween(set, set, { ...rules, wildcard }));
+  const offer = (row: number, place: number, distance: number): void => {
+    for (let slot = width - 1; slot > 0; slot--) {
+      if (place < places[row + slot]) places[row + slot] = place;
+      if (slot > 1 && distance > radii[slot - 2]) return;
+    }
+  };
 
   await search.forEachPair({ left: set }, rules, (a, b) => {
     const rowA = a * width;
@@ -33,11 +40,8 @@ export async function findCandidates(set: SequenceSet, search: Search, rules: Se
     const placeB = places[rowB];
     if (placeB >= places[rowA + 1] && placeA >= places[rowB + 1]) return;
     const distance = radii.length > 0 ? measure(a, b) : 0;
-    for (let slot = width - 1; slot > 0; slot--) {
-      if (placeB < places[rowA + slot]) places[rowA + slot] = placeB;
-      if (placeA < places[rowB + slot]) places[rowB + slot] = placeA;
-      if (slot > 1 && distance > radii[slot - 2]) break;
-    }
+    offer(rowB, placeA, distance);
+    offer(rowA, placeB, set.unknown ? measure(b, a) : distance);
   });
   return { order, places, width };
 }

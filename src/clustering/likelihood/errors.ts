@@ -1,23 +1,30 @@
 import { countBits, lowestBit } from '../../sequences/bits.js';
 import { type DistanceRules, type Measure, measureOneStrand } from '../../sequences/distance.js';
-import { baseAt, lengthOf, MAX_LENGTH, type Packed, startOf, widthOf } from '../../sequences/packed.js';
+import { lengthOf, MAX_LENGTH, type Packed, startOf, widthOf } from '../../sequences/packed.js';
 import { reverseComplements } from '../../sequences/strands.js';
+import { findLoneIndel, NO_INDEL } from './indels.js';
 
 /** Entries for each position in a table of substitutions: `16 * position + 4 * from + to`. */
 export const CHANGES = 16;
-/** Longer homopolymers are taken together. */
-export const MAX_RUN = 8;
-export const INDEL_KINDS = 2 * MAX_RUN;
 
-/** An index into a table of lone indels. `run` is the length of the homopolymer with the base in it. */
-export function indelKind(isInsertion: boolean, run: number): number {
-  return (isInsertion ? MAX_RUN : 0) + Math.min(run, MAX_RUN) - 1;
+/** The distance from a source in `set` to a misreading of it: an N is free in the misreading, but not in the source. */
+export function fromSource(set: Packed, measure: (wildcard: boolean) => Measure): Measure {
+  const literal = measure(false);
+  const { unknown } = set;
+  if (!unknown) return literal;
+  const wildcard = measure(true);
+  return (source, misreading) => {
+    const start = startOf(set, source);
+    let distance = wildcard(source, misreading);
+    for (let word = 0; word < widthOf(lengthOf(set, source)); word++) distance += countBits(unknown[start + word]);
+    return Math.min(distance, literal(source, misreading));
+  };
 }
 
 /** One strand of the misreadings, with its edit distances under Levenshtein. */
 interface Strand {
   packed: Packed;
-  edits: { literal: Measure; wildcard: Measure } | null;
+  edits: Measure | null;
 }
 
 /**
@@ -33,10 +40,9 @@ export class Errors {
   unlocated = 0;
   insertions = 0;
   deletions = 0;
-  /** 1 for an indel in a window of fixed length, where a base enters or leaves at the end: two edits, but one error. */
   shifts = 0;
-  /** Where the only error is an insertion or a deletion, its kind; otherwise -1. */
-  loneIndel = -1;
+  /** Where the only error is an indel or a shift, its kind. It is not counted in the fields above, but for `total`. */
+  loneIndel = NO_INDEL;
 
   private readonly set: Packed;
   private readonly strands: Strand[];
@@ -45,10 +51,7 @@ export class Errors {
     this.set = set;
     this.strands = (rules.bothStrands ? [set, reverseComplements(set)] : [set]).map((packed) => {
       const measure = (wildcard: boolean): Measure => measureOneStrand(set, packed, { ...rules, wildcard });
-      return {
-        packed,
-        edits: rules.metric === 'hamming' ? null : { literal: measure(false), wildcard: measure(true) },
-      };
+      return { packed, edits: rules.metric === 'hamming' ? null : fromSource(set, measure) };
     });
   }
 
@@ -65,22 +68,28 @@ export class Errors {
   private compareOn({ packed, edits }: Strand, source: number, misreading: number): number {
     const growth = lengthOf(packed, misreading) - lengthOf(this.set, source);
     this.located = this.unlocated = this.insertions = this.deletions = this.shifts = 0;
-    this.loneIndel = -1;
+    this.loneIndel = NO_INDEL;
     if (growth === 0) this.listSubstitutions(packed, source, misreading);
     this.total = this.located + this.unlocated;
-    if (!edits || (growth === 0 && this.total <= 2)) return this.total;
+    if (!edits || (growth === 0 && this.total <= 1)) return this.total;
 
-    let distance = edits.literal(source, misreading);
-    if (packed.unknown) distance = Math.min(distance, edits.wildcard(source, misreading) + this.unknownsOf(source));
-    if (growth === 0 && distance >= this.total) return this.total;
-    this.insertions = Math.max(0, growth);
-    this.deletions = Math.max(0, -growth);
-    this.shifts = Number(growth === 0);
-    this.located = 0;
-    this.unlocated = Math.max(0, distance - Math.abs(growth) - 2 * this.shifts);
-    this.total = this.unlocated + Math.abs(growth) + this.shifts;
-    if (growth !== 0 && distance === 1) this.loneIndel = indelKind(growth > 0, this.runAt(packed, source, misreading));
+    const distance = edits(source, misreading);
+    if (distance <= 2) this.loneIndel = findLoneIndel(this.set, source, packed, misreading);
+    if (this.loneIndel === NO_INDEL && growth === 0 && distance >= this.total) return this.total;
+    this.located = this.unlocated = 0;
+    if (this.loneIndel === NO_INDEL) this.apportion(distance, growth);
+    else this.total = 1;
     return this.total;
+  }
+
+  /** Takes as few of the edits for indels as the lengths allow. */
+  private apportion(distance: number, growth: number): void {
+    if (growth > 0) this.insertions = growth;
+    else if (growth < 0) this.deletions = -growth;
+    else if (distance > 2) this.shifts = 1;
+    else this.insertions = this.deletions = 1;
+    this.unlocated = Math.max(0, distance - (Math.abs(growth) || 2));
+    this.total = this.unlocated + this.insertions + this.deletions + this.shifts;
   }
 
   private listSubstitutions(packed: Packed, source: number, misreading: number): void {
@@ -102,31 +111,5 @@ export class Errors {
         this.sites[this.located++] = CHANGES * (32 * word + bit) + 4 * from + to;
       }
     }
-  }
-
-  private unknownsOf(id: number): number {
-    const { set } = this;
-    let unknowns = 0;
-    for (let word = 0; set.unknown && word < widthOf(lengthOf(set, id)); word++) {
-      unknowns += countBits(set.unknown[startOf(set, id) + word]);
-    }
-    return unknowns;
-  }
-
-  /** A lone indel's homopolymer is where the common prefix and the common suffix overlap. */
-  private runAt(packed: Packed, source: number, misreading: number): number {
-    const { set } = this;
-    const [sourceStart, start] = [startOf(set, source), startOf(packed, misreading)];
-    const [sourceLength, length] = [lengthOf(set, source), lengthOf(packed, misreading)];
-    const shorter = Math.min(sourceLength, length);
-    let prefix = 0;
-    while (prefix < shorter && baseAt(set, sourceStart, prefix) === baseAt(packed, start, prefix)) prefix++;
-    let suffix = 0;
-    while (
-      suffix < shorter &&
-      baseAt(set, sourceStart, sourceLength - 1 - suffix) === baseAt(packed, start, length - 1 - suffix)
-    )
-      suffix++;
-    return Math.max(1, prefix + suffix - shorter + 1);
   }
 }

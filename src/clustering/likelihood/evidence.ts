@@ -1,16 +1,20 @@
 import { baseAt, lengthOf, NONE, type SequenceSet, startOf, UNKNOWN_BASE } from '../../sequences/packed.js';
 import { logSum } from './chances.js';
-import { CHANGES, INDEL_KINDS, indelKind } from './errors.js';
+import { CHANGES } from './errors.js';
+import { FAMILIES, INDEL_KINDS, indelKind, NO_INDEL } from './indels.js';
 import type { Judge, Verdict } from './judge.js';
 import { OCTAVES, octaveOf } from './library.js';
 import type { Model } from './model.js';
 
 /** A barcode weighs as this many reads at most, so that one giant's jackpots do not set the rates. */
 const MAX_READS = 2000;
-/** Reads beyond this many times the expectation, plus two, are put down to a jackpot and do not count towards rates. */
-const MAX_EXCESS = 4;
 /** Reads with more errors than this are tallied as if they had this many. */
 export const MAX_BURST = 64;
+
+/** Reads beyond this are put down to a jackpot, and count towards the rate of those and not of errors. */
+export function mostOrdinaryReads(expected: number): number {
+  return 4 * expected + 2;
+}
 
 /** What one pass over a sample shows. A doubtful sequence counts towards each explanation by that one's chance. */
 export class Evidence {
@@ -20,12 +24,11 @@ export class Evidence {
   /** The correct reads of barcodes, and their bases at `4 * position + base`. */
   reads = 0;
   readonly bases: Float64Array;
-  /** For each kind of lone indel, those reads times the sequences that it can make of them. */
-  readonly indelRoom = new Float64Array(INDEL_KINDS);
+  /** For each kind of deletion and insertion, those reads times the sequences that it can make of them. */
+  readonly indelRoom = new Float64Array(INDEL_KINDS / 2);
   /** Reads with one error, by its kind. */
   readonly sites: Float64Array;
   readonly loneIndels = new Float64Array(INDEL_KINDS);
-  shifts = 0;
   /** Reads by their number of errors. */
   readonly bursts = new Float64Array(MAX_BURST + 1);
   /** Sequences one error away from a barcode that are jackpots, and that are relatives. */
@@ -70,13 +73,13 @@ export class Evidence {
       const base = baseAt(set, start, position);
       if (base !== UNKNOWN_BASE) this.bases[4 * position + base] += reads;
       if (position + 1 < length && baseAt(set, start, position + 1) === base) continue;
-      this.indelRoom[indelKind(false, run)] += reads;
-      this.indelRoom[indelKind(true, run + 1)] += reads;
+      this.indelRoom[indelKind(FAMILIES.deletion, run)] += reads;
+      this.indelRoom[indelKind(FAMILIES.insertion, run + 1)] += reads;
       runs++;
       run = 0;
     }
     // One insertion can make 3 * length + 4 different sequences.
-    this.indelRoom[indelKind(true, 1)] += reads * (3 * length + 4 - runs);
+    this.indelRoom[indelKind(FAMILIES.insertion, 1)] += reads * (3 * length + 4 - runs);
   }
 
   private addVerdict(id: number, verdict: Verdict, judge: Judge, isBarcodeSampled: boolean): void {
@@ -91,13 +94,13 @@ export class Evidence {
     const barcode = judge.labels[source];
     const errors = judge.errors.compare(barcode, id);
     const weight = Math.min(1, MAX_READS / this.set.counts[barcode]);
-    const reads = weight * errorChance * Math.min(count, MAX_EXCESS * Math.exp(logExpected) + 2);
+    const ordinary = mostOrdinaryReads(Math.exp(logExpected));
+    const reads = weight * errorChance * Math.min(count, ordinary);
     this.bursts[Math.min(errors.total, MAX_BURST)] += reads;
     if (errors.total !== 1 || source !== barcode) return;
     if (errors.located === 1) this.sites[errors.sites[0]] += reads;
-    if (errors.loneIndel >= 0) this.loneIndels[errors.loneIndel] += reads;
-    this.shifts += errors.shifts * reads;
-    this.jackpots += Math.exp(logJackpot - logTotal);
+    if (errors.loneIndel !== NO_INDEL) this.loneIndels[errors.loneIndel] += reads;
+    if (count > ordinary) this.jackpots += Math.exp(logJackpot - logTotal);
     this.relatives += Math.exp(logRelative - logTotal);
     this.misreadings.push({ count, logExpected, weight: Math.exp(logMisread - logTotal) });
   }

@@ -1,5 +1,6 @@
 import { logGamma, type NegativeBinomial } from './chances.js';
 import type { Errors } from './errors.js';
+import { NO_INDEL } from './indels.js';
 import type { Library } from './library.js';
 
 /** As a share of its source. An error in the first cycle of PCR on one duplex gives a third; the rest is for chance. */
@@ -8,7 +9,7 @@ export const LARGEST_JACKPOT = 0.5;
 const LOG_RELATIVE_DECAY = Math.log(0.1);
 
 /** A rate is the reads of one particular misreading for each correct read. */
-export interface Model {
+export interface Rates {
   /** A table of substitutions. */
   logSites: Float64Array;
   /** A table of lone indels. */
@@ -18,6 +19,9 @@ export interface Model {
   logInsertion: number;
   logDeletion: number;
   logShift: number;
+}
+
+export interface Model extends Rates {
   /** By number of errors: how much more often they come together than if they were independent. */
   logBursts: Float64Array;
   /** How a misreading's count scatters about its expectation. */
@@ -32,7 +36,7 @@ export interface Model {
 }
 
 export function logRate(model: Model, errors: Errors): number {
-  if (errors.loneIndel >= 0) return Math.min(0, model.logLoneIndels[errors.loneIndel]);
+  if (errors.loneIndel !== NO_INDEL) return Math.min(0, model.logLoneIndels[errors.loneIndel]);
   let rate =
     model.logBursts[Math.min(errors.total, model.logBursts.length - 1)] +
     errors.unlocated * model.logSubstitution +
