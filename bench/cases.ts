@@ -50,6 +50,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/dense.js')).dense,
   },
+  reads: {
+    description: 'Twenty million gzipped reads to clusters, against gzip -dc',
+    standard: false,
+    load: async () => (await import('./cases/reads.js')).reads,
+  },
   '10x': {
     description: 'Ten million sequences',
     standard: false,
