@@ -8,6 +8,11 @@ export interface Bases {
   qualities(): Spans | null;
 }
 
+export interface Place {
+  offset: number;
+  fromEnd: boolean;
+}
+
 const COMPLEMENTS = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 for (const [first, second] of ['UA', 'AT', 'CG', 'RY', 'KM', 'BV', 'DH'].map((pair) => Buffer.from(pair))) {
   for (const caseBit of [0, 32]) {
@@ -38,6 +43,26 @@ export function cutBases(bases: Bases, from: Int32Array, to: Int32Array): Bases 
     }
     return { bytes, starts: cutStarts, ends: cutEnds };
   });
+}
+
+/** The same stretch of each row, as far as the row goes. A place is so many bases from its start, or from its end. */
+export function cutEvenly(bases: Bases, from: Place, to: Place): Bases {
+  return derive([bases], ([spans]) => {
+    const starts = locate(spans, from);
+    const ends = locate(spans, to);
+    // The two places cross in a row that is too short for both.
+    const mayCross = to.fromEnd && !from.fromEnd && to.offset > 0;
+    return { bytes: spans.bytes, starts, ends: mayCross ? ends.map((end, row) => Math.max(end, starts[row])) : ends };
+  });
+}
+
+function locate({ starts, ends }: Spans, { offset, fromEnd }: Place): Int32Array {
+  if (offset === 0) return fromEnd ? ends : starts;
+  const places = new Int32Array(starts.length);
+  for (let row = 0; row < places.length; row++) {
+    places[row] = fromEnd ? Math.max(starts[row], ends[row] - offset) : Math.min(ends[row], starts[row] + offset);
+  }
+  return places;
 }
 
 export function joinBases(parts: Bases[]): Bases {

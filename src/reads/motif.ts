@@ -2,6 +2,8 @@
 export type ByteSet = Uint8Array;
 
 const WINDOW = 32;
+/** Bytes that an exact search tests at once. */
+const GRAM = 4;
 
 /** A fixed number of positions, each of which accepts a set of bytes. */
 export class Motif {
@@ -40,11 +42,17 @@ export class Motif {
     if (errors >= window) return from + window <= stop ? from : -1;
     const masks = this.#masks;
     const full = 1 << (window - 1);
+    if (errors === 0 && window >= 2 * GRAM) return this.#nextExact(bytes, from, stop, window);
     // Bit i of state k is set while the last i + 1 bytes fit the motif's start with at most k mismatches.
-    if (errors === 0) {
-      for (let at = from, state = 0; at < stop; at++) {
-        state = ((state << 1) | 1) & masks[bytes[at]];
-        if (state & full) return at + 1 - window;
+    if (errors <= 1) {
+      const fullIfExact = errors === 0 ? full : 0;
+      const fullWithOne = full ^ fullIfExact;
+      for (let at = from, exact = 0, withOne = 0; at < stop; at++) {
+        const mask = masks[bytes[at]];
+        const shifted = (exact << 1) | 1;
+        exact = shifted & mask;
+        withOne = (((withOne << 1) | 1) & mask) | shifted;
+        if ((exact & fullIfExact) | (withOne & fullWithOne)) return at + 1 - window;
       }
       return -1;
     }
@@ -58,6 +66,22 @@ export class Motif {
         below = shifted;
       }
       if (states[errors] & full) return at + 1 - window;
+    }
+    return -1;
+  }
+
+  /** Reads each window from its end, and leaps past any stretch that occurs nowhere in the motif. */
+  #nextExact(bytes: Uint8Array, from: number, stop: number, window: number): number {
+    const masks = this.#masks;
+    for (let last = from + window - 1; last < stop; ) {
+      // Bit i is set while the bytes from `at` to `last` fit the motif from position i on.
+      let at = last + 1 - GRAM;
+      let state =
+        masks[bytes[at]] & (masks[bytes[at + 1]] >>> 1) & (masks[bytes[at + 2]] >>> 2) & (masks[bytes[at + 3]] >>> 3);
+      const first = last + 1 - window;
+      while (state !== 0 && at > first) state = (state >>> 1) & masks[bytes[--at]];
+      if (state !== 0) return first;
+      last = at + window;
     }
     return -1;
   }

@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import { type Bases, cutBases, joinBases } from './bases.js';
+import { type Bases, cutEvenly, joinBases, type Place } from './bases.js';
 import type { Step } from './reads.js';
 
 export interface Segment {
@@ -60,13 +60,14 @@ export function cutByStructure(structures: Map<string, Segment[]>): Step {
       const tooShort = reads.reason('shorterThanStructure');
       for (let row = 0; row < size; row++) if (ends[row] - starts[row] < fixed) dropped[row] ||= tooShort;
       const templates: Bases[] = [];
-      let from = new Int32Array(size);
+      let before = 0;
+      let from: Place = { offset: 0, fromEnd: false };
       for (const { length, role, field } of segments) {
-        const to = new Int32Array(size);
-        for (let row = 0; row < size; row++)
-          to[row] = from[row] + (length ?? Math.max(0, ends[row] - starts[row] - fixed));
-        if (role === 'template') templates.push(cutBases(read, from, to));
-        if (role === 'field') fields.set(field, [...(fields.get(field) ?? []), cutBases(read, from, to)]);
+        before += length ?? 0;
+        const fromEnd: boolean = from.fromEnd || length === null;
+        const to = { offset: fromEnd ? fixed - before : before, fromEnd };
+        if (role === 'template') templates.push(cutEvenly(read, from, to));
+        if (role === 'field') fields.set(field, [...(fields.get(field) ?? []), cutEvenly(read, from, to)]);
         from = to;
       }
       if (templates.length > 0) reads.templates.set(label, joinBases(templates));
