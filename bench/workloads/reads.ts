@@ -31,7 +31,10 @@ export function ampliconReads(bench: Bench, reads: number): Promise<ReadFiles> {
     bench.settings.log(`generating ${reads} reads`);
     const seen = new Map<string, number>();
     await writeFile(files.fastq, compressed(fastqBlocks(reads, seen)));
-    await writeLines(files.barcodes, [...seen].map(([barcode, count]) => `${barcode}\t${count}\n`));
+    await writeLines(
+      files.barcodes,
+      [...seen].map(([barcode, count]) => `${barcode}\t${count}\n`),
+    );
     return files;
   });
 }
@@ -47,7 +50,10 @@ async function* compressed(blocks: Iterable<Buffer>): AsyncGenerator<Buffer> {
 function* fastqBlocks(reads: number, seen: Map<string, number>): Generator<Buffer> {
   const random = new Random(1);
   const { umi, left, barcode, right } = AMPLICON;
-  const clones = Array.from({ length: CLONES }, () => left + drawBarcode({ pattern: 'N'.repeat(barcode) }, random) + right);
+  const clones = Array.from(
+    { length: CLONES },
+    () => left + drawBarcode({ pattern: 'N'.repeat(barcode) }, random) + right,
+  );
   const length = umi + clones[0].length;
   for (let first = 0; first < reads; first += READS_PER_MEMBER) {
     const block = Buffer.allocUnsafe(READS_PER_MEMBER * (2 * length + 80));

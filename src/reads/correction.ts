@@ -20,8 +20,8 @@ export interface CorrectionSettings {
 }
 
 /** Each search goes through the whole list, so a longer list waits for more batches, within these bounds. */
-const FEWEST_BATCHES = 16;
-const MOST_BATCHES = 384;
+const FEWEST_BATCHES = 32;
+const MOST_BATCHES = 512;
 const ENTRIES_PER_BATCH = 4096;
 
 /** Replaces a field with its match in a list, and drops the reads that have none. */

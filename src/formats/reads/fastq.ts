@@ -14,7 +14,7 @@ export function readFastq(source: OpenSource): Promise<Table> {
 }
 
 async function* fastqRecords(source: OpenSource): AsyncGenerator<ReadRecords> {
-  const reader = new LineReader(source);
+  const reader = new LineReader(source, true);
   const parser = new FastqParser(source.name);
   let encoding: QualityEncoding | undefined;
   let parsed = 0;

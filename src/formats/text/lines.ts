@@ -6,6 +6,7 @@ import { fromLegacyCodePage } from './encoding.js';
 
 const LINE_FEED = 10;
 const BLOCK_BYTES = 512 * 1024;
+const BRIDGE_BYTES = 2048;
 
 /**
  * Text in blocks of whole lines. Every block is valid UTF-8 and ends with a line feed, which is added to a last line
@@ -22,9 +23,14 @@ export class LineReader {
   /** The last block, followed by the start of the line after it. */
   #bytes: Buffer = Buffer.alloc(0);
   #blockLength = 0;
+  readonly #bridges: boolean;
+  /** The chunk whose first bytes ended the last block, if that was a bridge. */
+  #bridged: Buffer | undefined;
 
-  constructor(source: OpenSource) {
+  /** With `bridges`, the lines that span two large chunks come as a small block, so that neither chunk is copied. */
+  constructor(source: OpenSource, bridges = false) {
     this.#source = source;
+    this.#bridges = bridges;
   }
 
   /** The next block, or null after the final one. It starts with the last `unused` bytes of the block before. */
@@ -37,8 +43,7 @@ export class LineReader {
       if (bytes.length > MAX_LINE_BYTES) throw this.#tooLong(unused > 0);
       // Doubling keeps the copying linear when one record spans many blocks.
       const wanted = Math.min(bytes.length + Math.max(BLOCK_BYTES, bytes.length), MAX_LINE_BYTES + 1);
-      stream.unread(bytes);
-      bytes = await stream.read(wanted);
+      bytes = await this.#extend(bytes, wanted);
       if (bytes.length > wanted + 4 * BLOCK_BYTES) {
         stream.unread(bytes.subarray(wanted));
         bytes = bytes.subarray(0, wanted);
@@ -56,6 +61,24 @@ export class LineReader {
     this.#bytes = bytes;
     this.#blockLength = end;
     return bytes.subarray(0, end);
+  }
+
+  async #extend(rest: Buffer, wanted: number): Promise<Buffer> {
+    const stream = this.#source.bytes;
+    const chunk = this.#bridged;
+    this.#bridged = undefined;
+    const start = BRIDGE_BYTES - rest.length;
+    if (chunk && start >= 0 && rest.equals(chunk.subarray(start, BRIDGE_BYTES))) {
+      await stream.take(chunk.length - BRIDGE_BYTES);
+      return chunk.subarray(start);
+    }
+    const next = this.#bridges && rest.length > 0 && start > 0 ? await stream.peek(1) : undefined;
+    if (next && next.length >= BLOCK_BYTES / 2) {
+      this.#bridged = next;
+      return Buffer.concat([rest, await stream.take(BRIDGE_BYTES)]);
+    }
+    stream.unread(rest);
+    return stream.read(wanted);
   }
 
   #tooLong(spansLines: boolean): HamtileError {
