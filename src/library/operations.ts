@@ -68,14 +68,15 @@ export function match(input: Input, options: MatchOptions): Promise<TableResult<
 }
 
 /**
- * Cuts barcodes, UMIs and other fields out of reads, as a column each.
+ * Cuts barcodes, UMIs and other fields out of reads, as a column each. The reads are never held whole.
  *
  * @example
- * const { table, summary } = await extract('reads.fastq.gz', { readStructure: ['16C12M+T'] });
+ * const { batches, summary } = await extract('reads.fastq.gz', { readStructure: ['16C12M+T'] });
+ * for await (const batch of batches) console.log(batch.getChild('umi').get(0));
  * summary.dropped; // the reads that were left out, by reason
  */
-export function extract(input: Input, options: ExtractOptions = {}): Promise<TableResult<ExtractFigures>> {
-  return collect(stream(extractOperation, input, options));
+export function extract(input: Input, options: ExtractOptions = {}): Promise<StreamResult<ExtractFigures>> {
+  return stream(extractOperation, input, options);
 }
 
 /**
