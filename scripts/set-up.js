@@ -1,21 +1,8 @@
 // Takes a fresh clone to a built command with a WebGPU adapter. It needs Node alone, and no root.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+import './install-dependencies.js';
 
 const COMMAND = 'dist/command/hamtile.js';
-
-/** @param {string} path */
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
-
-function dependenciesAreInstalled() {
-  return Object.entries(readJson('package-lock.json').packages).every(([folder, { version, optional, link }]) => {
-    const manifest = `${folder}/package.json`;
-    return folder === '' || optional || link || (existsSync(manifest) && readJson(manifest).version === version);
-  });
-}
 
 function hasAdapter() {
   const env = { ...process.env, HAMTILE_ADAPTER: '' };
@@ -28,11 +15,6 @@ function runNode(words) {
   return spawnSync(process.execPath, words, { stdio: ['ignore', 'ignore', 2] }).status === 0;
 }
 
-if (!dependenciesAreInstalled()) {
-  console.error('Installing dependencies.');
-  const install = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund';
-  if (spawnSync(install, { shell: true, stdio: ['ignore', 2, 2] }).status !== 0) process.exit(1);
-}
 if (!runNode(['scripts/build.js'])) process.exit(1);
 if (!hasAdapter()) {
   console.error('This machine has no WebGPU adapter. Fetching SwiftShader through npm.');
