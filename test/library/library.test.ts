@@ -64,7 +64,8 @@ test('extract and count go from reads to molecules', async () => {
   const reads = ['ACGTACGTAAAA', 'ACGTACGTAAAA', 'ACGTACGTAAAT', 'ACGTACGTGGGG'];
   const fastq = Buffer.from(reads.map((read, index) => `@r${index}\n${read}\n+\n${'I'.repeat(12)}\n`).join(''));
   const batches = [];
-  for await (const batch of (await extract(fastq, { pattern: '(?<barcode>.{8})(?<umi>.{4})' })).batches) batches.push(batch);
+  for await (const batch of (await extract(fastq, { pattern: '(?<barcode>.{8})(?<umi>.{4})' })).batches)
+    batches.push(batch);
   const table = new Table(batches);
   expect(table.getChild('umi')?.toArray()).toEqual(['AAAA', 'AAAA', 'AAAT', 'GGGG']);
   expect(rowsOf(await count(table))).toEqual([['ACGTACGT', 4n, 2n]]);

@@ -1,8 +1,14 @@
+import { gunzipSync } from 'node:zlib';
+import { parseTar } from 'nanotar';
 import { describe, expect, test } from 'vitest';
-import { dataFile, dataText, droppedRows, fastq, file, hasTestData, run, seeded } from './support.js';
+import { writeTable } from '../../src/formats/write-table.js';
+import { dataFile, dataText, droppedRows, fastq, file, hasTestData, run, seeded, startOperation } from './support.js';
 
 const table = (rows: string[]) => [file('t.tsv', rows.map((row) => `${row.replaceAll(' ', '\t')}\n`).join(''))];
-const lines = ({ rows, columns }) => [columns.join(' '), ...rows.map((row) => columns.map((name) => row[name]).join(' '))];
+const lines = ({ rows, columns }) => [
+  columns.join(' '),
+  ...rows.map((row) => columns.map((name) => row[name]).join(' ')),
+];
 const MOLECULES = table([
   'cell gene umi reads',
   'c2 Actb AAAAAA 10',
@@ -18,7 +24,8 @@ const MOLECULES = table([
 
 function naiveDirectional(counts: Map<string, number>) {
   const ranked = [...counts.keys()].sort((a, b) => counts.get(b) - counts.get(a) || (a < b ? -1 : 1));
-  const leads = (a: string, b: string) => [...a].filter((base, at) => base !== b[at]).length === 1 && counts.get(a) >= 2 * counts.get(b) - 1;
+  const leads = (a: string, b: string) =>
+    [...a].filter((base, at) => base !== b[at]).length === 1 && counts.get(a) >= 2 * counts.get(b) - 1;
   const taken = new Set<string>();
   return ranked.filter((seed) => {
     if (taken.has(seed)) return false;
@@ -31,13 +38,19 @@ function naiveDirectional(counts: Map<string, number>) {
 
 test('gives the molecules that a plain directional clustering of each cell and gene gives', async () => {
   const random = seeded(9);
-  const reads = Array.from({ length: 5000 }, () => [`c${random.below(12)}`, `g${random.below(1 + random.below(9))}`, random.text(4, 'AAACCGT')]);
+  const reads = Array.from({ length: 5000 }, () => [
+    `c${random.below(12)}`,
+    `g${random.below(1 + random.below(9))}`,
+    random.text(4, 'AAACCGT'),
+  ]);
   const groups = new Map<string, Map<string, number>>();
   for (const [cell, gene, umi] of reads) {
     const counts = groups.get(`${cell} ${gene}`) ?? new Map();
     groups.set(`${cell} ${gene}`, counts.set(umi, 1 + (counts.get(umi) ?? 0)));
   }
-  const expected = [...groups].map(([key, counts]) => `${key} ${[...counts.values()].reduce((a, b) => a + b)} ${naiveDirectional(counts)}`);
+  const expected = [...groups].map(
+    ([key, counts]) => `${key} ${[...counts.values()].reduce((a, b) => a + b)} ${naiveDirectional(counts)}`,
+  );
   const result = await run('count', table(['cell gene umi', ...reads.map((read) => read.join(' '))]));
   expect(lines(result)).toEqual(['cell gene reads molecules', ...expected.sort()]);
 });
@@ -46,7 +59,11 @@ test('counts what it leaves out, by reason', async () => {
   const result = await run('count', MOLECULES);
   expect(lines(result)).toEqual(['cell gene reads molecules', 'c1 Actb 1 1', 'c1 Xist 3 1', 'c2 Actb 19 2']);
   expect(result.summary).toMatchObject({ rows: 9, count: 36, reads: 23, molecules: 4, entries: 3 });
-  expect(result.summary.dropped).toEqual({ noFeature: { rows: 2, count: 5 }, noGroup: { rows: 1, count: 2 }, noUmi: { rows: 1, count: 6 } });
+  expect(result.summary.dropped).toEqual({
+    noFeature: { rows: 2, count: 5 },
+    noGroup: { rows: 1, count: 2 },
+    noUmi: { rows: 1, count: 6 },
+  });
 });
 
 test.each([
@@ -67,7 +84,13 @@ test.each([
 describe('from reads', () => {
   const files = [
     file('liver_S1_L001_R1_001.fq', fastq(['AAAAACGTACGT', 'AAAAACGTACGT', 'CCCCACGTACGT'])),
-    file('liver_S1_L002_R1_001.fq', fastq([['s', 'AAATACGTACGA'], ['t', 'GGGGTTTTCCCC']])),
+    file(
+      'liver_S1_L002_R1_001.fq',
+      fastq([
+        ['s', 'AAATACGTACGA'],
+        ['t', 'GGGGTTTTCCCC'],
+      ]),
+    ),
     file('lung_S2_L001_R1_001.fq', fastq([['u', 'AAAAacgtacga']])),
   ];
   const options = { readStructure: '4M8{barcode}', sampleFrom: 'file' };
@@ -91,15 +114,37 @@ describe('from reads', () => {
   });
 
   test('counts whole reads where there are no fields', async () => {
-    expect(lines(await run('count', files.slice(0, 1)))).toEqual(['sequence reads', 'AAAAACGTACGT 2', 'CCCCACGTACGT 1']);
+    expect(lines(await run('count', files.slice(0, 1)))).toEqual([
+      'sequence reads',
+      'AAAAACGTACGT 2',
+      'CCCCACGTACGT 1',
+    ]);
     expect((await run('count', [file('empty.fq', '')], options)).rows).toEqual([]);
   });
 });
 
+test('MEX has a column for each cell and a row for each gene', async () => {
+  const { result } = await startOperation('count', MOLECULES, {});
+  const chunks = [];
+  for await (const chunk of writeTable(result, 'mex')) chunks.push(chunk);
+  const files = parseTar(Buffer.concat(chunks)).map(({ data }) => gunzipSync(data).toString());
+  expect(files).toEqual([
+    'c1\nc2\n',
+    'Actb\tActb\tGene Expression\nXist\tXist\tGene Expression\n',
+    '%%MatrixMarket matrix coordinate integer general\n2 2 3\n1 1 1\n2 1 1\n1 2 2\n',
+  ]);
+});
+
 test('finds the cell, gene and UMI among SAM tags', async () => {
-  const line = (flag: number, tags: string) => `r\t${flag}\tchr1\t5\t9\t2M\t*\t0\t0\tAC\t*\t${tags.replaceAll(' ', '\t')}\n`;
+  const line = (flag: number, tags: string) =>
+    `r\t${flag}\tchr1\t5\t9\t2M\t*\t0\t0\tAC\t*\t${tags.replaceAll(' ', '\t')}\n`;
   const tags = 'CB:Z:ACGTACGT-1 GX:Z:G1 UB:Z:';
-  const sam = line(0, `${tags}AAAA`) + line(16, `${tags}AAAA`) + line(256, `${tags}TTTT`) + line(0, `${tags}GGGG`) + line(0, 'UB:Z:CCCC');
+  const sam =
+    line(0, `${tags}AAAA`) +
+    line(16, `${tags}AAAA`) +
+    line(256, `${tags}TTTT`) +
+    line(0, `${tags}GGGG`) +
+    line(0, 'UB:Z:CCCC');
   const result = await run('count', sam);
   expect(lines(result)).toEqual(['CB GX reads molecules', 'ACGTACGT-1 G1 3 2']);
   expect(droppedRows(result.summary)).toEqual({ secondaryAlignment: 1, noFeature: 1 });
@@ -118,7 +163,10 @@ test.skipIf(!hasTestData)("gives UMI-tools' counts per cell and gene, from the B
   const bam = () => [dataFile('umi-tools/chr19_gene_tags.bam')];
   const namePattern = 'CELL_(?P<cell>[ACGTN]+):UMI_(?P<umi>[ACGTN]+)';
   const { rows } = await run('extract', bam(), { namePattern });
-  const fromTable = await run('count', table(['cell gene umi', ...rows.map((row) => `${row.cell} ${row.XF} ${row.umi}`)]));
+  const fromTable = await run(
+    'count',
+    table(['cell gene umi', ...rows.map((row) => `${row.cell} ${row.XF} ${row.umi}`)]),
+  );
   const fromBam = await run('count', bam(), { namePattern });
   const expected = dataText('umi-tools/expected/counts_per_cell_per_gene.tsv').trim().split('\n').slice(1);
   for (const result of [fromTable, fromBam]) {

@@ -1,19 +1,57 @@
 import { describe, expect, test } from 'vitest';
-import { dataFile, dataText, droppedRows, fastq, file, hasTestData, reverseComplement, run, runToText, seeded } from './support.js';
+import {
+  dataFile,
+  dataText,
+  droppedRows,
+  fastq,
+  file,
+  hasTestData,
+  reverseComplement,
+  run,
+  runToText,
+  seeded,
+} from './support.js';
 
 const PAIR = [
-  file('a_R1.fq', fastq([['x/1 first', 'aaccGGTTAC', 'ABCDEFGHI#'], ['y/1', 'AAC']])),
-  file('a_R2.fq', fastq([['x/2 second', 'TTGCATGC', '#2345678'], ['y/2', 'TTGCATGC']])),
+  file(
+    'a_R1.fq',
+    fastq([
+      ['x/1 first', 'aaccGGTTAC', 'ABCDEFGHI#'],
+      ['y/1', 'AAC'],
+    ]),
+  ),
+  file(
+    'a_R2.fq',
+    fastq([
+      ['x/2 second', 'TTGCATGC', '#2345678'],
+      ['y/2', 'TTGCATGC'],
+    ]),
+  ),
 ];
-const namesKept = async (reads, options) => (await run('extract', fastq(reads), options)).rows.map((row) => row.name).join(' ');
+const namesKept = async (reads, options) =>
+  (await run('extract', fastq(reads), options)).rows.map((row) => row.name).join(' ');
 
 describe('read structures', () => {
   test('cut fields across both mates, and join the parts of one', async () => {
     const { rows, summary } = await run('extract', PAIR, { readStructure: '2C2M1S+{barcode}2S,2M2T1B+T' });
     expect(rows).toEqual([
-      { name: 'x', description: 'second', cell: 'AA', umi: 'CCTT', barcode: 'GTT', sample: 'A', sequence: 'GCTGC', quality: '34678' },
+      {
+        name: 'x',
+        description: 'second',
+        cell: 'AA',
+        umi: 'CCTT',
+        barcode: 'GTT',
+        sample: 'A',
+        sequence: 'GCTGC',
+        quality: '34678',
+      },
     ]);
-    expect(summary).toMatchObject({ rows: 2, count: 2, kept: 1, dropped: { shorterThanStructure: { rows: 1, count: 1 } } });
+    expect(summary).toMatchObject({
+      rows: 2,
+      count: 2,
+      kept: 1,
+      dropped: { shorterThanStructure: { rows: 1, count: 1 } },
+    });
   });
 
   test.each([
@@ -44,7 +82,11 @@ describe('searches', () => {
 
   test('flanks turn a read on the reverse strand round, with its qualities', async () => {
     const qualities = '#########01234########';
-    const reads = fastq([['f', read, qualities], ['r', reverseComplement(read), [...qualities].reverse().join('')], ['n', 'ACGT']]);
+    const reads = fastq([
+      ['f', read, qualities],
+      ['r', reverseComplement(read), [...qualities].reverse().join('')],
+      ['n', 'ACGT'],
+    ]);
     const expected = (name: string) => ({ name, barcode: 'AACCT', sequence: 'AACCT', quality: '01234' });
     const both = await run('extract', reads, { ...flanks, strand: 'both' });
     expect(both.rows).toMatchObject([expected('f'), expected('r')]);
@@ -71,7 +113,15 @@ describe('searches', () => {
     const options = { pattern: '(?P<cell_2>..)(?P<discard_1>C+)G(?P<cell_1>G(?P<inner>T))', pattern2: 'CA(?P<umi>..)' };
     const { rows } = await run('extract', PAIR, options);
     expect(rows).toMatchObject([
-      { cell: 'GTAA', inner: 'T', umi: 'TG', sequence: 'GTAC', quality: 'EHI#', sequence2: 'TTGCAC', quality2: '#23458' },
+      {
+        cell: 'GTAA',
+        inner: 'T',
+        umi: 'TG',
+        sequence: 'GTAC',
+        quality: 'EHI#',
+        sequence2: 'TTGCAC',
+        quality2: '#23458',
+      },
     ]);
   });
 
@@ -109,8 +159,12 @@ describe('filters', () => {
   });
 
   test('masking and trimming change the bases', async () => {
-    const changed = async (options) => (await run('extract', fastq([['r', 'ACGTACGTAC', 'I#III5#?##']]), options)).rows[0];
-    expect(await changed({ maskQuality: 21, readStructure: '3M+T' })).toMatchObject({ umi: 'ANG', sequence: 'TANNTNN' });
+    const changed = async (options) =>
+      (await run('extract', fastq([['r', 'ACGTACGTAC', 'I#III5#?##']]), options)).rows[0];
+    expect(await changed({ maskQuality: 21, readStructure: '3M+T' })).toMatchObject({
+      umi: 'ANG',
+      sequence: 'TANNTNN',
+    });
     expect(await changed({ trimStart: 1, trimEnd: 2 })).toMatchObject({ sequence: 'CGTACGT', quality: '#III5#?' });
     expect(await changed({ trimQuality: 20 })).toMatchObject({ sequence: 'ACGTAC' });
     expect(await changed({ readStructure: '2M+T', truncate: 3 })).toMatchObject({ umi: 'AC', sequence: 'GTA' });
@@ -118,11 +172,17 @@ describe('filters', () => {
   });
 
   test('a filter on qualities refuses reads without them', async () => {
-    await expect(run('extract', '>a\nACGT\n', { minQuality: 2 })).rejects.toThrow('record 1: the read has no qualities');
+    await expect(run('extract', '>a\nACGT\n', { minQuality: 2 })).rejects.toThrow(
+      'record 1: the read has no qualities',
+    );
   });
 
   test("reads that failed the sequencer's filter are dropped on request", async () => {
-    const reads = [['a 1:N:0:AC', 'AC'], ['b 1:Y:0:AC', 'AC'], ['c', 'AC']];
+    const reads = [
+      ['a 1:N:0:AC', 'AC'],
+      ['b 1:Y:0:AC', 'AC'],
+      ['c', 'AC'],
+    ];
     expect([await namesKept(reads, {}), await namesKept(reads, { dropFailed: true })]).toEqual(['a b c', 'a c']);
   });
 
@@ -139,7 +199,12 @@ describe('filters', () => {
 });
 
 test('the summary has the bases and qualities of each cycle, dropped reads included', async () => {
-  const reads = [['a', 'AC', '+I'], ['b', 'aN', '5#'], ['c', 'G', '?'], ['d', 'T', 'I']];
+  const reads = [
+    ['a', 'AC', '+I'],
+    ['b', 'aN', '5#'],
+    ['c', 'G', '?'],
+    ['d', 'T', 'I'],
+  ];
   const { summary } = await run('extract', fastq(reads), { minLength: 2 });
   expect(summary.cycles).toEqual({
     R1: {
@@ -178,7 +243,10 @@ describe('lists', () => {
       if (known.includes(cell)) return cell;
       return near.length === 1 ? near[0] : near.length === 0 ? 'whitelistUnmatched' : 'whitelistAmbiguous';
     });
-    const inputs = { input: [file('r.fq', fastq(cells))], whitelist: [file('list.txt', known.map((cell) => `${cell}-1\n`).join(''))] };
+    const inputs = {
+      input: [file('r.fq', fastq(cells))],
+      whitelist: [file('list.txt', known.map((cell) => `${cell}-1\n`).join(''))],
+    };
     const { rows, summary } = await run('extract', inputs, { readStructure: '6C' });
     expect(rows.map((row) => row.cell)).toEqual(outcomes.filter((outcome) => known.includes(outcome)));
     const tally = (reason: string) => [reason, outcomes.filter((outcome) => outcome === reason).length];
@@ -189,14 +257,22 @@ describe('lists', () => {
   test("a whitelist in UMI-tools' form corrects the variants that it lists, and no others", async () => {
     const whitelist = [file('w.tsv', 'AAAAAA\tAAAAAT,GGAAAA\t9\t1,1\nCCCCCC\t\t5\t\n')];
     const input = [file('r.fq', fastq(['AAAAAT', 'GGAAAA', 'CCCCCC', 'CCCCCA']))];
-    const cells = async (options) => (await run('extract', { input, whitelist }, { readStructure: '6C', ...options })).rows.map((row) => row.cell);
+    const cells = async (options) =>
+      (await run('extract', { input, whitelist }, { readStructure: '6C', ...options })).rows.map((row) => row.cell);
     expect(await cells({})).toEqual(['AAAAAA', 'AAAAAA', 'CCCCCC']);
     expect(await cells({ whitelistDistance: 1 })).toEqual(['AAAAAA', 'CCCCCC', 'CCCCCC']);
   });
 
   test('a whitelist corrects insertions and deletions with the Levenshtein metric, in cluster too', async () => {
-    const inputs = { input: [file('r.fq', fastq(['GGATCACGTTGCA', 'GGATCACGTGCA', 'GGATCTTTTTTTT']))], whitelist: [file('w', 'ACGTTGCA\n')] };
-    const { rows, summary } = await run('cluster', inputs, { leftFlank: 'GGATC', whitelistMetric: 'levenshtein', distance: 0 });
+    const inputs = {
+      input: [file('r.fq', fastq(['GGATCACGTTGCA', 'GGATCACGTGCA', 'GGATCTTTTTTTT']))],
+      whitelist: [file('w', 'ACGTTGCA\n')],
+    };
+    const { rows, summary } = await run('cluster', inputs, {
+      leftFlank: 'GGATC',
+      whitelistMetric: 'levenshtein',
+      distance: 0,
+    });
     expect(rows).toMatchObject([{ representative: 'ACGTTGCA', count: 2, members: 1 }]);
     expect([summary.rows, droppedRows(summary)]).toEqual([3, { whitelistUnmatched: 1 }]);
   });
@@ -213,7 +289,14 @@ describe('lists', () => {
     for (const [input, options] of [
       [[inFile('r.fq', (index) => `${index}ACGT`)], { readStructure: '8B+T' }],
       [[file('r.fq', fastq(indexes.map((index, at) => [header(index, at), 'ACGT'])))], {}],
-      [[inFile('a_R1.fq', () => 'ACGT'), inFile('a_I2.fq', (index) => index.slice(4)), inFile('a_I1.fq', (index) => index.slice(0, 4))], {}],
+      [
+        [
+          inFile('a_R1.fq', () => 'ACGT'),
+          inFile('a_I2.fq', (index) => index.slice(4)),
+          inFile('a_I1.fq', (index) => index.slice(0, 4)),
+        ],
+        {},
+      ],
     ]) {
       const { rows, summary } = await run('extract', { input, samples: [file('sheet', sheet)] }, options);
       expect(rows).toMatchObject(['liver', 'lung'].map((sample) => ({ sample, sequence: 'ACGT' })));
@@ -223,7 +306,9 @@ describe('lists', () => {
 
   test('two samples cannot share an index', async () => {
     const samples = [file('sheet.csv', 'sample,index\na,ACGTAC\nb,ACGTAC\n')];
-    await expect(run('extract', { input: PAIR, samples })).rejects.toThrow('sheet.csv line 3: ACGTAC is listed for both "a" and "b"');
+    await expect(run('extract', { input: PAIR, samples })).rejects.toThrow(
+      'sheet.csv line 3: ACGTAC is listed for both "a" and "b"',
+    );
   });
 });
 
@@ -233,7 +318,8 @@ describe.skipIf(!hasTestData)('real reads', () => {
       input: ['R1', 'R2'].map((read) => dataFile(`umi-tools/indrop_${read}.fastq.gz`)),
       whitelist: [dataFile('umi-tools/indrop_whitelist.tsv')],
     };
-    const pattern = '(?P<cell_1>.{8,12})(?P<discard_2>GAGTGATTGCTTGTGACGCCTT{s<=2})(?P<cell_3>.{8})(?P<umi_1>.{6})T{3}.*';
+    const pattern =
+      '(?P<cell_1>.{8,12})(?P<discard_2>GAGTGATTGCTTGTGACGCCTT{s<=2})(?P<cell_3>.{8})(?P<umi_1>.{6})T{3}.*';
     const { text, summary } = await runToText('extract', inputs, { pattern, keepReads: 'R2' }, 'fastq');
     expect(text === dataText('umi-tools/expected/indrop_extracted_R2.fastq.gz')).toBe(true);
     expect(droppedRows(summary)).toEqual({ noPatternMatch: 4406, whitelistUnmatched: 1524 });
@@ -246,8 +332,13 @@ describe.skipIf(!hasTestData)('real reads', () => {
     const options = { pattern, strand: 'both', minMeanQuality: 30 };
     const { rows } = await run('extract', [dataFile('lineage/yeast_reads.fq.gz')], options);
     const lines = dataText('lineage/yeast_reads.fq.gz').split('\n');
-    const theirs = dataText('lineage/expected/yeast_extracted.csv.gz').trim().split('\n').map((line) => line.split(','));
+    const theirs = dataText('lineage/expected/yeast_extracted.csv.gz')
+      .trim()
+      .split('\n')
+      .map((line) => line.split(','));
     const nameAt = (line: string) => lines[Number(line) - 5].slice(1).split(' ')[0];
-    expect(rows.map(({ name, barcode }) => [name, barcode])).toEqual(theirs.map(([barcode, line]) => [nameAt(line), barcode]));
+    expect(rows.map(({ name, barcode }) => [name, barcode])).toEqual(
+      theirs.map(([barcode, line]) => [nameAt(line), barcode]),
+    );
   });
 });

@@ -12,21 +12,47 @@ function bam() {
   const int32 = (...values: number[]) => Buffer.from(Int32Array.from(values).buffer);
   const record = (reference: number, flag: number, tags: string) => {
     const fixed = int32(reference, 4, 2 | (30 << 8), 1 | (flag << 16), 4, -1, -1, 0);
-    const body = Buffer.concat([fixed, Buffer.from('r\0'), int32(4 << 4), Buffer.from(`\x12\x48\x1e\x1e\x02\x28${tags}`, 'latin1')]);
+    const body = Buffer.concat([
+      fixed,
+      Buffer.from('r\0'),
+      int32(4 << 4),
+      Buffer.from(`\x12\x48\x1e\x1e\x02\x28${tags}`, 'latin1'),
+    ]);
     return Buffer.concat([int32(body.length), body]);
   };
   const header = [Buffer.from('BAM\x01'), int32(0, 1, 5), Buffer.from('chr1\0'), int32(1000)];
-  return Buffer.concat([...header, record(0, 16, 'UBZACGT\0NMC\x01XBBs\x02\0\0\0\x01\0\x02\0def\0\0\x80?'), record(-1, 4, '')]);
+  return Buffer.concat([
+    ...header,
+    record(0, 16, 'UBZACGT\0NMC\x01XBBs\x02\0\0\0\x01\0\x02\0def\0\0\x80?'),
+    record(-1, 4, ''),
+  ]);
 }
 
 const SAMPLES = {
-  fastq: '@a/1 x\nACGTACGT\n+\nIIII#III\n@a/2\nTTGCAACC\n+a\n@IIII+II\n@b/1\nACGT\nAACC\n+\nIIII\n5555\n@b/2\nGGGGTTTT\n+\nIIIIIIII\n',
+  fastq:
+    '@a/1 x\nACGTACGT\n+\nIIII#III\n@a/2\nTTGCAACC\n+a\n@IIII+II\n@b/1\nACGT\nAACC\n+\nIIII\n5555\n@b/2\nGGGGTTTT\n+\nIIIIIIII\n',
   fasta: '>a;size=12; x\nACGTACGT\nAC\n;note\n>b;size=3\nggnnACGT\n',
   qseq: 'M\t7\t2\t1101\t10\t5\tACGT\t1\tAC.TACGT\thhBThhhh\t1\nM\t7\t2\t1101\t11\t6\t0\t1\tGGAC\tBBhh\t0\n',
   sam: '@HD\tVN:1.6\nr\t16\tchr1\t5\t9\t4M\t=\t9\t-4\tACGT\tII#I\tUB:Z:ACGT\tNM:i:1\ns\t4\t*\t0\t0\t*\t*\t0\t0\tGGTA\t*\n',
   bam: bam(),
 };
-const PIECES = ['\n', '\r', '\t', ' ', '@', '+', '>', '*', ';size=', '-', '9999999999999999999', '\0', '\xff', '\xff\xff\xff\x7f', '\xc3\xa9'];
+const PIECES = [
+  '\n',
+  '\r',
+  '\t',
+  ' ',
+  '@',
+  '+',
+  '>',
+  '*',
+  ';size=',
+  '-',
+  '9999999999999999999',
+  '\0',
+  '\xff',
+  '\xff\xff\xff\x7f',
+  '\xc3\xa9',
+];
 const OPTIONS = [
   {},
   { readStructure: '2M+T1S', minMeanQuality: 5, trimQuality: 10, maskQuality: 3 },
@@ -38,7 +64,12 @@ function damaged(sample: Buffer, random) {
   let text = sample.toString('latin1');
   for (let edits = 1 + random.below(3); edits > 0; edits--) {
     const [at, other] = [random.below(text.length + 1), random.below(text.length + 1)];
-    const piece = random.pick([random.pick(PIECES), String.fromCharCode(random.below(256)), text.slice(other, other + 20), '']);
+    const piece = random.pick([
+      random.pick(PIECES),
+      String.fromCharCode(random.below(256)),
+      text.slice(other, other + 20),
+      '',
+    ]);
     text = text.slice(0, at) + piece + text.slice(at + random.pick([0, 1, piece.length, piece.length, 9, 1000]));
   }
   return Buffer.from(text, 'latin1');
@@ -67,7 +98,10 @@ test.each(Object.entries(SAMPLES))(
       const [operation, extraction] = [random.pick(['extract', 'extract', 'count']), random.pick(OPTIONS)];
       const shown = bytes.toString('latin1');
       outcomes.add(await succeeds(() => readRows(bytes, options), shown));
-      await succeeds(() => run(operation, [file('reads', bytes, 1 + random.below(99))], { ...options, ...extraction }), shown);
+      await succeeds(
+        () => run(operation, [file('reads', bytes, 1 + random.below(99))], { ...options, ...extraction }),
+        shown,
+      );
     }
     expect(outcomes).toEqual(new Set([true, false]));
   },
@@ -78,12 +112,26 @@ test(
   'any text as a pattern ends in a result or a clear error',
   async () => {
     const random = seeded(1);
-    const tokens = [...'AC.*+?|()[]^$\\{},-é', '(?P<a>', '(?:', '{2,}', '{,3}', '{e<=2}', '{s<=1}', '{d<3}', '\\d', 'ACGTACGT', ')'];
+    const tokens = [
+      ...'AC.*+?|()[]^$\\{},-é',
+      '(?P<a>',
+      '(?:',
+      '{2,}',
+      '{,3}',
+      '{e<=2}',
+      '{s<=1}',
+      '{d<3}',
+      '\\d',
+      'ACGTACGT',
+      ')',
+    ];
     const outcomes = new Set();
     for (let round = 0; round < 10 * ROUNDS; round++) {
       const pattern = Array.from({ length: 1 + random.below(9) }, () => random.pick(tokens)).join('');
       const read = Buffer.from(random.text(random.below(60), 'AACGT'));
-      outcomes.add(await succeeds(() => new PatternMatcher(pattern, '--pattern', 'bases').match(read, 0, read.length), pattern));
+      outcomes.add(
+        await succeeds(() => new PatternMatcher(pattern, '--pattern', 'bases').match(read, 0, read.length), pattern),
+      );
     }
     expect(outcomes).toEqual(new Set([true, false]));
   },

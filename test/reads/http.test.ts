@@ -7,8 +7,28 @@ const server = sharedServer();
 
 function pairAndWhitelist() {
   const form = new FormData();
-  form.append('input', new Blob([gzipSync(fastq([['a', 'GGGG'], ['b', 'TTTT']]))]), 'x_R2.fq.gz');
-  form.append('input', new Blob([fastq([['a', 'AACCGTAC'], ['b', 'CCCCCCAC']])]), 'x_R1.fq');
+  form.append(
+    'input',
+    new Blob([
+      gzipSync(
+        fastq([
+          ['a', 'GGGG'],
+          ['b', 'TTTT'],
+        ]),
+      ),
+    ]),
+    'x_R2.fq.gz',
+  );
+  form.append(
+    'input',
+    new Blob([
+      fastq([
+        ['a', 'AACCGTAC'],
+        ['b', 'CCCCCCAC'],
+      ]),
+    ]),
+    'x_R1.fq',
+  );
   form.append('whitelist', new Blob(['AACCGG\n']), 'cells.txt');
   return form;
 }
@@ -21,8 +41,12 @@ test('mates and a whitelist are parts of a request, and a job gives the same FAS
 });
 
 test('a pattern that is exponential elsewhere is answered, and one that is too costly is refused', async () => {
-  const extract = (pattern: string) => server.post(`/v1/extract?${new URLSearchParams({ pattern })}`, fastq(['A'.repeat(200_000)]));
-  expect(await (await extract('(?:A+)+C')).json()).toMatchObject({ rows: [], summary: { dropped: { noPatternMatch: { rows: 1 } } } });
+  const extract = (pattern: string) =>
+    server.post(`/v1/extract?${new URLSearchParams({ pattern })}`, fastq(['A'.repeat(200_000)]));
+  expect(await (await extract('(?:A+)+C')).json()).toMatchObject({
+    rows: [],
+    summary: { dropped: { noPatternMatch: { rows: 1 } } },
+  });
   expect(await problemOf(extract('.{0,90000}.{0,90000}[AC]{90000}G'), 413)).toContain('too costly');
   expect(await problemOf(extract('(A)\\1'), 400)).toContain('referring back');
 });

@@ -22,7 +22,8 @@ function levenshtein(a: string, b: string) {
   let row = Array.from({ length: b.length + 1 }, (_, at) => at);
   for (const [index, base] of [...a].entries()) {
     const next = [index + 1];
-    for (let at = 0; at < b.length; at++) next.push(Math.min(row[at] + Number(base !== b[at]), row[at + 1] + 1, next[at] + 1));
+    for (let at = 0; at < b.length; at++)
+      next.push(Math.min(row[at] + Number(base !== b[at]), row[at + 1] + 1, next[at] + 1));
     row = next;
   }
   return row[b.length];
@@ -32,7 +33,10 @@ function mutated(bases: string, edits: number, random) {
   let text = bases;
   for (let edit = 0; edit < edits; edit++) {
     const at = random.below(text.length);
-    text = text.slice(0, at) + random.pick(['', random.text(1), random.text(1), random.text(1) + text[at]]) + text.slice(at + 1);
+    text =
+      text.slice(0, at) +
+      random.pick(['', random.text(1), random.text(1), random.text(1) + text[at]]) +
+      text.slice(at + 1);
   }
   return text;
 }
@@ -49,10 +53,14 @@ describe('patterns', () => {
     let matched = 0;
     for (let trial = 0; trial < 1000; trial++) {
       const group = (name: string) => `(?<${name}>${piece(2)}${piece(1)})`;
-      const pattern = random.pick(['', '', '^']) + [piece(1), group('a'), piece(2), group('b')].join('') + random.pick(['', '', '$']);
+      const pattern =
+        random.pick(['', '', '^']) + [piece(1), group('a'), piece(2), group('b')].join('') + random.pick(['', '', '$']);
       const matcher = new PatternMatcher(pattern, '--pattern', 'bases');
       for (let reads = 0; reads < 4; reads++) {
-        const read = random.text(random.below(12), 'AACCG') + random.pick(['', 'ACCAACCA']) + random.text(random.below(25), 'AACCG');
+        const read =
+          random.text(random.below(12), 'AACCG') +
+          random.pick(['', 'ACCAACCA']) +
+          random.text(random.below(25), 'AACCG');
         const expected = new RegExp(pattern, 'd').exec(read)?.indices.slice(1).flat();
         expect(search(matcher, read)?.places, `${pattern} on ${read}`).toEqual(expected);
         if (expected) matched++;
@@ -99,7 +107,9 @@ describe('patterns', () => {
   );
 
   test('work beyond the allowance for each base is refused', () => {
-    expect(() => captures('.{0,90000}.{0,90000}[AC]{90000}G', 'A'.repeat(200_000))).toThrow('too costly for a read of 200,000');
+    expect(() => captures('.{0,90000}.{0,90000}[AC]{90000}G', 'A'.repeat(200_000))).toThrow(
+      'too costly for a read of 200,000',
+    );
   });
 
   test.each([
@@ -126,7 +136,9 @@ describe('flanks', () => {
   function naive(read: string, left: string, right: string, errors: number, indels: boolean, [shortest, longest]) {
     const cost = (flank: string, piece: (length: number) => string) => {
       const lengths = Array.from({ length: 2 * errors + 1 }, (_, at) => Math.max(0, flank.length - errors + at));
-      return indels ? Math.min(...lengths.map((length) => levenshtein(flank, piece(length)))) : hamming(flank, piece(flank.length));
+      return indels
+        ? Math.min(...lengths.map((length) => levenshtein(flank, piece(length))))
+        : hamming(flank, piece(flank.length));
     };
     const places = Array.from({ length: read.length + 1 }, (_, at) => at);
     const lefts = places.map((at) => cost(left, (length) => read.slice(Math.max(0, at - length), at)));
@@ -135,7 +147,8 @@ describe('flanks', () => {
     for (const start of places) {
       for (const end of places.slice(start + shortest, start + longest + 1)) {
         const total = lefts[start] + rights[end];
-        if (Math.max(lefts[start], rights[end]) <= errors && total < (best?.cost ?? Infinity)) best = { cost: total, places: [start, end] };
+        if (Math.max(lefts[start], rights[end]) <= errors && total < (best?.cost ?? Infinity))
+          best = { cost: total, places: [start, end] };
       }
     }
     return best;
@@ -148,9 +161,20 @@ describe('flanks', () => {
       const errors = random.below(3);
       const [left, right] = [0, 1].map(() => random.text(random.pick([3, 5, 9, 14, 32, 35])));
       const range = [2 + random.below(4), 5 + random.below(6)];
-      const matcher = new FlankMatcher({ leftFlank: left, rightFlank: right, flankErrors: errors, flankIndels: indels, between: range.join('-') });
+      const matcher = new FlankMatcher({
+        leftFlank: left,
+        rightFlank: right,
+        flankErrors: errors,
+        flankIndels: indels,
+        between: range.join('-'),
+      });
       const [before, after] = [left, right].map((flank) => mutated(flank, random.below(3) >> 1, random));
-      const read = random.text(random.below(12)) + before + random.text(2 + random.below(9)) + after + random.text(random.below(9));
+      const read =
+        random.text(random.below(12)) +
+        before +
+        random.text(2 + random.below(9)) +
+        after +
+        random.text(random.below(9));
       const expected = naive(read, left, right, errors, indels, range);
       expect(search(matcher, read), `${left} ${right} ${errors} ${range} in ${read}`).toEqual(expected);
       costs.add(expected?.cost);
@@ -167,6 +191,11 @@ describe('flanks', () => {
 
   test('IUPAC codes in a flank stand for their bases, and N in a read is an error', () => {
     const matcher = new FlankMatcher({ leftFlank: 'GRNTY', between: '2' });
-    expect(['GACTCAA', 'GGNTTAA', 'GCCTCAA', 'GNCTCAA'].map((read) => search(matcher, read) !== null)).toEqual([true, true, false, false]);
+    expect(['GACTCAA', 'GGNTTAA', 'GCCTCAA', 'GNCTCAA'].map((read) => search(matcher, read) !== null)).toEqual([
+      true,
+      true,
+      false,
+      false,
+    ]);
   });
 });

@@ -41,11 +41,19 @@ describe('files', () => {
       file(`${name}_R2_001.fq`, R2),
       file(`${name}_R1_001.fq`, R1),
     ];
-    const files = [...lane('x/liver_S1_L001', 'AAAA'), ...lane('x/liver_S1_L002', 'CCCC'), ...lane('y/lung_S2_L001', 'GGGG')];
+    const files = [
+      ...lane('x/liver_S1_L001', 'AAAA'),
+      ...lane('x/liver_S1_L002', 'CCCC'),
+      ...lane('y/lung_S2_L001', 'GGGG'),
+    ];
     const { rows } = await run('extract', files, { readStructure: '4M+S,I1=+{index}', sampleFrom: 'file' });
     const expected = (sample: string, index: string) =>
       PAIRS.slice(0, 6).map(([first, second]) => ({ umi: first.slice(0, 4), index, sample, sequence: second }));
-    expect(rows).toMatchObject([...expected('liver', 'AAAA'), ...expected('liver', 'CCCC'), ...expected('lung', 'GGGG')]);
+    expect(rows).toMatchObject([
+      ...expected('liver', 'AAAA'),
+      ...expected('liver', 'CCCC'),
+      ...expected('lung', 'GGGG'),
+    ]);
     const byFolder = await run('extract', files, { sampleFrom: 'folder' });
     expect(new Set(byFolder.rows.map((row) => row.sample))).toEqual(new Set(['x', 'y']));
   });
@@ -104,7 +112,10 @@ describe('mates out of step', () => {
 
 test('cluster takes read 1 of a pair, and says so', async () => {
   const files = [file('a_R1.fq', R1), file('a_R2.fq', R2)];
-  const sorted = (number: number) => PAIRS.slice(0, 6).map((pair) => pair[number]).sort();
+  const sorted = (number: number) =>
+    PAIRS.slice(0, 6)
+      .map((pair) => pair[number])
+      .sort();
   const first = await run('cluster', files);
   expect(first.rows.map((row) => row.representative)).toEqual(sorted(0));
   expect(first.summary.warnings[0]).toContain('only read 1 was used');
@@ -117,7 +128,12 @@ describe('alignments', () => {
     `${name}\t${flag}\tchr1\t5\t9\t${bases.length}M\t*\t0\t0\t${bases}\t${qualities}\tCB:Z:${name.toUpperCase()}\n`;
 
   test('give each read once, as it was sequenced', async () => {
-    const sam = line('a', 16, 'AACG', 'ABCD') + line('b', 65, 'GGGT') + line('a', 256, 'AACG') + line('c', 2048, 'AC') + line('b', 129, 'TTTT');
+    const sam =
+      line('a', 16, 'AACG', 'ABCD') +
+      line('b', 65, 'GGGT') +
+      line('a', 256, 'AACG') +
+      line('c', 2048, 'AC') +
+      line('b', 129, 'TTTT');
     const { rows, summary } = await run('extract', sam);
     expect(rows).toMatchObject([
       { name: 'a', sequence: reverseComplement('AACG'), quality: 'DCBA', CB: 'A' },
@@ -127,8 +143,15 @@ describe('alignments', () => {
   });
 
   test('are paired where they are unaligned or two reads are asked for', async () => {
-    const sam = (flag: number) => line('a', 64 + flag, 'AAAA') + line('a', 128 + flag, 'CC') + line('b', 128 + flag, 'TT') + line('b', 64 + flag, 'GGGG');
-    const expected = [['AAAA', 'CC'], ['GGGG', 'TT']];
+    const sam = (flag: number) =>
+      line('a', 64 + flag, 'AAAA') +
+      line('a', 128 + flag, 'CC') +
+      line('b', 128 + flag, 'TT') +
+      line('b', 64 + flag, 'GGGG');
+    const expected = [
+      ['AAAA', 'CC'],
+      ['GGGG', 'TT'],
+    ];
     expect(pairsOf(await run('extract', sam(5)))).toEqual(expected);
     expect(pairsOf(await run('extract', sam(1), { readStructure: '+T,+T' }))).toEqual(expected);
   });

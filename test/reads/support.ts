@@ -56,20 +56,20 @@ export function seeded(seed: number) {
 
 /** Runs an operation as any surface does. `inputs` is the main input, or all inputs by role. */
 export async function run(name: string, inputs, options = {}) {
-  const { result, summary } = await start(name, inputs, options);
+  const { result, summary } = await startOperation(name, inputs, options);
   const batches = [];
   for await (const batch of result.batches) batches.push(batch);
   return { rows: toRows(result.schema, batches), summary, columns: result.schema.names };
 }
 
 export async function runToText(name: string, inputs, options, format) {
-  const { result, summary } = await start(name, inputs, options);
+  const { result, summary } = await startOperation(name, inputs, options);
   const chunks = [];
   for await (const chunk of writeTable(result, format)) chunks.push(chunk);
   return { text: Buffer.concat(chunks).toString(), summary };
 }
 
-async function start(name: string, inputs, options) {
+export async function startOperation(name: string, inputs, options) {
   const operation = await OPERATIONS[name]();
   const sources = typeof inputs === 'string' ? [file('reads.fq', inputs)] : inputs;
   const result = await operation.run(

@@ -102,7 +102,7 @@ describe('FASTA', () => {
 
 test('qseq reads as FASTQ with Illumina headers', async () => {
   const { rows, findings } = await readRows(
-    'M1\t7\t2\t1101\t10\t-5\tACGT\t1\tAC.T\thhBT\t1\r\nM1\t7\t2\t1101\t11\t6\t0\t1\tGG\tBB\t0\n',
+    'M1\t7\t2\t1101\t10\t-5\tACGT\t1\tAC.T\thhBT\t1\r\nM1\t7\t2\t1101\t11\t6\t0\t1\t GG\tBB \t0\n',
   );
   expect(findings.format).toBe('qseq');
   expect(rows).toEqual([

@@ -20,7 +20,7 @@ export async function readArrow(source: OpenSource): Promise<Table> {
     checkShape(source.name, schema.fields.length, depthOf(schema.fields));
     const names = uniqueNames(schema.fields.map(({ name }) => name ?? ''));
     const fields = schema.fields.map((field, index) => field.clone({ name: names[index] }));
-    return { schema: new Schema(fields), batches: loadBatches(source, schema, messages) };
+    return { schema: new Schema(fields, schema.metadata), batches: loadBatches(source, schema, messages) };
   } catch (error) {
     throw reportDamage(error, source, 'Arrow');
   }

@@ -4,6 +4,7 @@ import type { TextColumn } from '../../sequences/rows.js';
 import { sampleText, toText, toUint32 } from '../columns/cast.js';
 import { columnsOfDna } from '../columns/cell-kinds.js';
 import { rewriteText, textFromStrings } from '../columns/text-column.js';
+import { withFieldsInHeaders } from '../reads/fields-in-headers.js';
 import { containsAny, inSlices, type RowPart, renderRows } from '../text/render-rows.js';
 import type { WritableTable } from '../write-table.js';
 
@@ -26,7 +27,8 @@ export function writeFastq(table: WritableTable): AsyncIterable<Uint8Array> {
   return writeRecords(table, true);
 }
 
-async function* writeRecords({ schema, batches }: WritableTable, isFastq: boolean): AsyncGenerator<Uint8Array> {
+async function* writeRecords(table: WritableTable, isFastq: boolean): AsyncGenerator<Uint8Array> {
+  const { schema, batches } = withFieldsInHeaders(table);
   const names = schema.fields.map(({ name }) => name);
   let roles: Roles | undefined;
   let before = 0;

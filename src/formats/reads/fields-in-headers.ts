@@ -15,8 +15,12 @@ export const FIELD_PLACES_KEY = 'hamtile:field-places:1';
 /** The fields in order. One with a tag goes after the name as `TAG:Z:value`, and one without into it as `_value`. */
 export type FieldPlaces = { field: string; tag?: string }[];
 
-/** The table as records of `name`, `description`, `sequence`, `quality` and `count`, with mates one after the other. */
-export function withFieldsInHeaders({ schema, batches }: WritableTable, places: FieldPlaces): WritableTable {
+/** Such a table as records of `name`, `description`, `sequence`, `quality` and `count`, with mates one after the other. */
+export function withFieldsInHeaders(table: WritableTable): WritableTable {
+  const { schema, batches } = table;
+  const stored = schema.metadata.get(FIELD_PLACES_KEY);
+  if (stored === undefined) return table;
+  const places: FieldPlaces = JSON.parse(stored);
   const names: string[] = schema.fields.map(({ name }) => name);
   const mates = names.flatMap((name) => /^sequence(\d*)$/.exec(name)?.[1] ?? []);
   if (mates.length === 0) {

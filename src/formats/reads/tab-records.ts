@@ -5,6 +5,7 @@ import { RecordLines } from './record-lines.js';
 import { SpanList, type Spans, spanText } from './spans.js';
 
 const TAB = 9;
+const SPACE = 32;
 
 /** Lines of a format with fixed, tab-separated fields. */
 export interface TabRecords {
@@ -38,8 +39,11 @@ export async function* tabRecords(
         }
         let end = start;
         while (end < lines.end && block[end] !== TAB) end++;
+        const next = end + 1;
+        while (start < end && block[start] === SPACE) start++;
+        while (end > start && block[end - 1] === SPACE) end--;
         lists[field].add(start, end);
-        start = end + 1;
+        start = next;
       }
       lists[count].add(Math.min(start, lines.end), lines.end);
       recordsBefore++;
