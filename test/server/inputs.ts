@@ -3,6 +3,9 @@ const HEADER = 'cluster\trepresentative\tcount\tmembers\tradius\n';
 export const AT_DISTANCE_1 = `${HEADER}0\tAAAAAAAA\t12\t2\t1\n1\tCCCCCCCC\t5\t1\t0\n2\tCCCCCCGG\t1\t1\t0\n`;
 export const AT_DISTANCE_2 = `${HEADER}0\tAAAAAAAA\t12\t2\t1\n1\tCCCCCCCC\t6\t2\t2\n`;
 
+/** The formats that take any columns. */
+export const TABLE_FORMATS = ['tsv', 'csv', 'json', 'jsonl', 'arrow', 'arrow-file', 'parquet'] as const;
+
 /** A list of seeded random 30-mers, 31 bytes a line. */
 export function randomList(count: number, seed = 1) {
   const bytes = Buffer.alloc(count * 31, '\n');

@@ -1,9 +1,18 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { OUTPUT_FORMATS } from '../../src/formats/write-table.js';
 import { eventually, problemOf, serve, sharedServer } from '../support/server.js';
-import { AT_DISTANCE_1, AT_DISTANCE_2, BRIEF_LIST, ENDLESS_LIST, form, randomList, SLOW, TABLE } from './inputs.js';
+import {
+  AT_DISTANCE_1,
+  AT_DISTANCE_2,
+  BRIEF_LIST,
+  ENDLESS_LIST,
+  form,
+  randomList,
+  SLOW,
+  TABLE,
+  TABLE_FORMATS,
+} from './inputs.js';
 
 const server = sharedServer();
 const bytesOf = async (reply: Promise<Response>) => Buffer.from(await (await reply).arrayBuffer());
@@ -18,12 +27,20 @@ test('a job gives the bytes of a direct request in every format', async () => {
   const query = 'cluster?view=rows&groupBy=cell';
   const job = await server.submit(query, input);
   const { summary } = await server.reaches(job, { state: 'done', operation: 'cluster', attempts: 1 });
-  for (const format of Object.keys(OUTPUT_FORMATS).filter((name) => name !== 'json')) {
+  for (const format of TABLE_FORMATS.filter((name) => name !== 'json')) {
     const direct = await bytesOf(server.post(`/v1/${query}&format=${format}`, input));
     expect(await bytesOf(server.fetch(`${job}/result?format=${format}`)), format).toEqual(direct);
   }
   const { rows } = JSON.parse(String(await bytesOf(server.post(`/v1/${query}`, input))));
   expect(await server.json(`${job}/result`)).toEqual({ rows, summary });
+});
+
+test('a format that needs certain columns works where the result has them, and is refused where not', async () => {
+  const reads = '@a\nACGT\n+\nIIII\n';
+  expect(await server.resultOf(await server.submit('convert', reads), 'fastq')).toBe(reads);
+  const clusters = await server.submit('cluster', TABLE);
+  await server.reaches(clusters, { state: 'done' });
+  expect(await problemOf(server.fetch(`${clusters}/result?format=fastq`), 400)).toMatch(/quality/i);
 });
 
 test('a result with no rows keeps its columns, in the format that the submission named', async () => {

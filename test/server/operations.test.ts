@@ -8,7 +8,7 @@ import { describe, expect, test } from 'vitest';
 import { OUTPUT_FORMATS } from '../../src/formats/write-table.js';
 import { hamtile } from '../support/command.js';
 import { eventually, problemOf, sharedServer } from '../support/server.js';
-import { AT_DISTANCE_1, AT_DISTANCE_2, form, randomList, TABLE } from './inputs.js';
+import { AT_DISTANCE_1, AT_DISTANCE_2, form, randomList, TABLE, TABLE_FORMATS } from './inputs.js';
 
 const server = sharedServer();
 const text = async (reply: Promise<Response>) => (await reply).text();
@@ -92,7 +92,8 @@ describe('replies', () => {
   });
 
   test('each format answers to its media type, and format= wins over Accept', async () => {
-    for (const [format, { mediaType }] of Object.entries(OUTPUT_FORMATS)) {
+    for (const format of TABLE_FORMATS) {
+      const { mediaType } = OUTPUT_FORMATS[format];
       const accepted = await server.post('/v1/cluster', TABLE, { Accept: mediaType });
       const asked = await server.post(`/v1/cluster?format=${format}`, TABLE, { Accept: 'text/html' });
       for (const reply of [accepted, asked]) expect(reply.headers.get('Content-Type')?.split(';')[0]).toBe(mediaType);
