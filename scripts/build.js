@@ -1,4 +1,4 @@
-// Bundles the command into dist/command and the library into dist/library.
+// Bundles the command into dist/command, the library into dist/library and the web page into dist/page.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -14,6 +14,7 @@ const COMMAND_ENTRIES = {
 const LIBRARY_ENTRIES = {
   index: 'src/index.ts',
 };
+const PAGE_ENTRIES = ['main.ts', 'style.css', 'index.html', 'icon.svg'].map((file) => `src/web/${file}`);
 
 /** Dependencies that every run loads. Inlined and tree-shaken, they start several times faster. */
 const START_UP_LIBRARIES = ['apache-arrow', 'valibot'];
@@ -81,11 +82,21 @@ function bundledLicences(files) {
   return `The files in this folder include the following packages.\n\n${sections.join('\n\n')}`;
 }
 
-for (const folder of ['command', 'library']) rmSync(join(root, 'dist', folder), { recursive: true, force: true });
+for (const folder of ['command', 'library', 'page'])
+  rmSync(join(root, 'dist', folder), { recursive: true, force: true });
 const bundles = await Promise.all([
   bundleCommand(),
   // The caller's tables and ours must be of the same classes, so the library shares its copy of Arrow.
   bundle('library', ['valibot'], { entryPoints: LIBRARY_ENTRIES }),
+  bundle('page', dependencies, {
+    entryPoints: PAGE_ENTRIES,
+    platform: 'browser',
+    target: 'es2022',
+    mainFields: ['browser', 'module', 'main'],
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    splitting: false,
+    minify: true,
+  }),
 ]);
 const inputs = bundles.flat().flatMap((metafile) => Object.keys(metafile.inputs));
 writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences(inputs));

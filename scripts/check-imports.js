@@ -4,7 +4,7 @@ import { join, posix } from 'node:path';
 
 /** From the top down. Parts on one line may not import each other. A file belongs to its longest match. */
 const LAYERS = [
-  ['src/cli/', 'src/index.ts'],
+  ['src/cli/', 'src/web/', 'src/index.ts'],
   ['bench/', 'src/library/'],
   ['src/server/'],
   ['src/jobs/'],

@@ -7,6 +7,7 @@ import { describeError, Problem, problemResponse } from './problem.js';
 import { discardUnreadBody } from './requests/body.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
+import { pageRoutes } from './routes/page.js';
 import { referenceRoutes } from './routes/reference.js';
 import { statusRoutes } from './routes/status.js';
 import { uploadRoutes } from './routes/uploads.js';
@@ -21,6 +22,7 @@ export function createApp(services: Services): Hono<Env> {
   app.use(observe(services), discardUnreadBody, sameSiteOnly(settings.host, settings.allowHost ?? []));
   app.use('/v1/*', authenticated).use('/metrics', authenticated);
   app.route('/', statusRoutes(services));
+  app.route('/', pageRoutes());
   app.route('/', referenceRoutes(services));
   app.route('/', operationRoutes(services));
   app.route('/', jobRoutes(services));

@@ -1,0 +1,53 @@
+import type { OptionDescription } from '../../operations/describe-options.js';
+import type { PageSchema } from '../../server/routes/page.js';
+import { byId, element, fill } from '../dom.js';
+import { optionField } from './fields.js';
+
+const ADVICE: Record<string, string> = {
+  components: 'Joins all neighbours, and theirs in turn. Good for long random barcodes, which lie far apart.',
+  directional: 'Joins a sequence only to a much commoner neighbour. Good for UMIs and short or crowded barcodes.',
+  greedy: 'The commonest sequence takes its direct neighbours. No member ends up beyond the distance.',
+  adjacency: 'Splits each network among the commonest sequences that cover it. Use it to match UMI-tools.',
+  likelihood: 'Learns the error rate from your file, and joins only what errors explain. Needs real read counts.',
+};
+
+const MAIN = ['distance', 'metric'];
+/** These have controls of their own. */
+const ELSEWHERE = ['method', 'ratio', 'view', 'column', 'countColumn', 'groupBy'];
+
+/** Draws a control for every option of the operation, set as in `saved`. */
+export function showSettings({ options, readingKeys, extractionKeys }: PageSchema, saved: URLSearchParams): void {
+  const fieldsOf = (keys: string[]): HTMLElement[] =>
+    options.filter(({ key }) => keys.includes(key)).map((option) => optionField(option, saved));
+  const placed = [...MAIN, ...ELSEWHERE, ...readingKeys, ...extractionKeys];
+  fill(byId('main-options'), ...fieldsOf(MAIN));
+  fill(byId('reading-options'), ...fieldsOf(readingKeys));
+  fill(byId('extraction-options'), ...fieldsOf(extractionKeys));
+  fill(byId('more-options'), ...fieldsOf(options.map(({ key }) => key).filter((key) => !placed.includes(key))));
+
+  const methods = element('fieldset', { class: 'methods' }, element('legend', {}, 'Method'));
+  methods.append(...options.filter(({ key }) => key === 'method').flatMap((option) => methodChoices(option, saved)));
+  const ratio = element('fieldset', { class: 'fields' }, ...fieldsOf(['ratio']));
+  const offerRatio = (): void => {
+    ratio.disabled = !methods.querySelector('[value=directional]:checked');
+    ratio.hidden = ratio.disabled;
+  };
+  methods.addEventListener('change', offerRatio);
+  offerRatio();
+  fill(byId('method-options'), methods, ratio);
+}
+
+function methodChoices(option: OptionDescription, saved: URLSearchParams): HTMLElement[] {
+  const chosen = saved.get(option.key) ?? option.default;
+  return (option.choices ?? []).map((value) => {
+    const id = `method-${value}`;
+    const names = { 'aria-labelledby': id, 'aria-describedby': `${id}-advice` };
+    return element(
+      'label',
+      { class: 'method' },
+      element('input', { type: 'radio', name: option.key, value, checked: value === chosen, ...names }),
+      element('span', { id }, value),
+      element('small', { id: `${id}-advice` }, ADVICE[value]),
+    );
+  });
+}
