@@ -8,6 +8,8 @@ const LAYERS = [
   ['bench/', 'src/library/'],
   ['src/server/'],
   ['src/jobs/'],
+  ['src/protocols/'],
+  ['src/report/'],
   ['src/operations/'],
   ['src/reads/'],
   ['src/formats/'],

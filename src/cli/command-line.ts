@@ -2,13 +2,14 @@ import { HamtileError } from '../errors.js';
 import { flagOf, parseOptions } from '../operations/parse-options.js';
 import { suggest } from '../operations/suggest.js';
 import { VERSION } from '../version.js';
+import type { Command } from './command.js';
 import { COMMANDS } from './commands.js';
 import { parseArguments } from './parse-arguments.js';
 import { print } from './standard-output.js';
 
 export async function runCommandLine([name, ...words]: string[]): Promise<void> {
   if (name === '--version' || name === '-V') return print(`${VERSION}\n`);
-  if (name === 'help' && words.length > 0) return runCommandLine([words[0], '--help']);
+  if (name === 'help' && words.length > 0) return runCommandLine([...words, '--help']);
   if (name === undefined || ['help', '--help', '-h'].includes(name)) {
     const overview = await (await import('./help.js')).overviewHelp(COMMANDS);
     if (name === undefined) throw new HamtileError('usage', `Name a command.\n\n${overview.trimEnd()}`);
@@ -18,8 +19,18 @@ export async function runCommandLine([name, ...words]: string[]): Promise<void> 
     const hint = suggest(name, Object.keys(COMMANDS));
     throw new HamtileError('usage', `Unknown command "${name}".${hint} See hamtile --help.`);
   }
-  const command = await COMMANDS[name]();
+  return runCommand(name, await COMMANDS[name](), words);
+}
+
+async function runCommand(name: string, command: Command, words: string[]): Promise<void> {
+  const { subcommands } = command;
+  if (subcommands && words.length > 0 && !words[0].startsWith('-')) {
+    const [inner, ...rest] = words;
+    if (Object.hasOwn(subcommands, inner)) return runCommand(`${name} ${inner}`, await subcommands[inner](), rest);
+    const hint = suggest(inner, Object.keys(subcommands));
+    throw new HamtileError('usage', `hamtile ${name} has no "${inner}".${hint} See hamtile ${name} --help.`);
+  }
   const typed = parseArguments(name, command, words);
-  if (typed === 'help') return print((await import('./help.js')).commandHelp(name, command));
+  if (typed === 'help') return print(await (await import('./help.js')).commandHelp(name, command));
   await command.run(parseOptions(command.options, typed.given, flagOf), typed);
 }

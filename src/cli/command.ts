@@ -17,5 +17,7 @@ export interface Command<Entries extends v.ObjectEntries = v.ObjectEntries> {
   options: v.StrictObjectSchema<Entries, undefined>;
   /** Keys of list options whose values are paths, and so are not split at commas. */
   pathLists?: string[];
+  /** Commands that are named by the first word after this one's name. */
+  subcommands?: Record<string, () => Promise<Command>>;
   run(options: v.InferOutput<v.StrictObjectSchema<Entries, undefined>>, typed: Arguments): Promise<void>;
 }

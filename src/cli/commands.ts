@@ -7,6 +7,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   ...Object.fromEntries(
     Object.entries(OPERATIONS).map(([name, load]) => [name, async () => operationCommand(await load())]),
   ),
+  run: async () => (await import('./run-command.js')).runCommand,
   devices: async () => (await import('./devices-command.js')).devicesCommand,
   bench: async () => (await import('./bench-command.js')).benchCommand,
   serve: async () => (await import('./serve-command.js')).serveCommand,

@@ -4,26 +4,33 @@ import type { Command } from './command.js';
 const WIDTH = 100;
 const MAX_TERM_WIDTH = 30;
 
-export async function overviewHelp(commands: Record<string, () => Promise<Command>>): Promise<string> {
+type Commands = Record<string, () => Promise<Command>>;
+
+async function listCommands(commands: Commands): Promise<string> {
   const rows = await Promise.all(
     Object.entries(commands).map(async ([name, load]): Promise<Row> => [name, (await load()).description]),
   );
+  return twoColumns(rows);
+}
+
+export async function overviewHelp(commands: Commands): Promise<string> {
   return [
     'Usage: hamtile COMMAND [options]',
     'Exact DNA barcode clustering on WebGPU.',
-    `Commands:\n${twoColumns(rows)}`,
+    `Commands:\n${await listCommands(commands)}`,
     'Example:\n  hamtile cluster barcodes.tsv.gz -d 3 -o clusters.tsv',
     'hamtile COMMAND --help lists the options of a command, and hamtile --version prints the version.\n',
   ].join('\n\n');
 }
 
-export function commandHelp(name: string, command: Command): string {
+export async function commandHelp(name: string, command: Command): Promise<string> {
   const rows = describeOptions(command.options).map(
     (option): Row => [`${option.short ? '' : '    '}${optionTerm(option)}`, optionText(option)],
   );
   return [
     `Usage: ${usageLine(name, command)}`,
     wrap(command.description, WIDTH).join('\n'),
+    ...(command.subcommands ? [await listCommands(command.subcommands)] : []),
     ...(command.details ? [command.details.join('\n')] : []),
     `Options:\n${twoColumns([...rows, ['-h, --help', 'Show this text.']])}\n`,
   ].join('\n\n');

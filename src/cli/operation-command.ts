@@ -116,7 +116,7 @@ function checkDestinations(output: OperationRun['output'], result: Destination, 
   }
 }
 
-function showsProgress(): boolean {
+export function showsProgress(): boolean {
   return fstatSync(2).isCharacterDevice() && process.stderr.isTTY && process.env.TERM !== 'dumb';
 }
 
@@ -128,6 +128,6 @@ async function* closingBar(chunks: AsyncIterable<Uint8Array>, bar: ProgressBar):
   }
 }
 
-function pick(values: Record<string, unknown>, keys: object): Record<string, unknown> {
+export function pick(values: Record<string, unknown>, keys: object): Record<string, unknown> {
   return Object.fromEntries(Object.entries(values).filter(([key, value]) => key in keys && value !== undefined));
 }

@@ -15,6 +15,8 @@ const SIDE_FILE =
 export interface FileSource extends ByteSource {
   /** The same for every path to one file; see `identityOf`. */
   identity?: string;
+  /** When a regular file was last written, in milliseconds. */
+  modified?: number;
 }
 
 /** Tells regular files apart whatever they are called. Some file systems have no inode numbers. */
@@ -58,8 +60,14 @@ function fileSource(path: string, stats: Stats): FileSource {
   if (!stats.isFile() || stats.size === 0) {
     return { name: path, identity: identityOf(stats), chunks: () => explained(path, createReadStream(path)) };
   }
-  const { size } = stats;
-  return { name: path, size, identity: identityOf(stats), chunks: () => explained(path, readAhead(path, size)) };
+  const { size, mtimeMs: modified } = stats;
+  return {
+    name: path,
+    size,
+    modified,
+    identity: identityOf(stats),
+    chunks: () => explained(path, readAhead(path, size)),
+  };
 }
 
 /** The thread pool reads the next chunks while the caller parses this one. */

@@ -11,17 +11,23 @@ inputs, outputs and exit codes. Over HTTP and in the library, \`--group-by\` is 
 const prose = (text: string) => text.replace(/[|*_<>[\]\\]/g, '\\$&');
 const table = (rows: string[]) => ['| Option | Meaning |', '|---|---|', ...rows].join('\n');
 
+/** Each command, followed by its subcommands without the options that they have from it. */
+async function describeCommands(loaders, prefix = '', inherited = []) {
+  const described = [];
+  for (const [name, load] of Object.entries(loaders)) {
+    const command = await load();
+    const rows = describeOptions(command.options)
+      .map((option) => `| \`${optionTerm(option).replaceAll('|', '\\|')}\` | ${prose(optionText(option))} |`)
+      .filter((row) => !inherited.includes(row));
+    described.push({ name: prefix + name, command, rows, isOperation: prefix + name in OPERATIONS });
+    described.push(...(await describeCommands(command.subcommands ?? {}, `${name} `, rows)));
+  }
+  return described;
+}
+
 /** The text of docs/commands.md. Options that read the same in every operation are listed once. */
 export async function referencePage() {
-  const commands = await Promise.all(
-    Object.entries(COMMANDS).map(async ([name, load]) => {
-      const command = await load();
-      const rows = describeOptions(command.options).map(
-        (option) => `| \`${optionTerm(option).replaceAll('|', '\\|')}\` | ${prose(optionText(option))} |`,
-      );
-      return { name, command, rows, isOperation: name in OPERATIONS };
-    }),
-  );
+  const commands = await describeCommands(COMMANDS);
   const operations = commands.filter(({ isOperation }) => isOperation);
   const common = operations[0].rows.filter((row) => operations.every(({ rows }) => rows.includes(row)));
   const sections = commands.flatMap(({ name, command, rows, isOperation }) => [

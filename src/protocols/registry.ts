@@ -1,0 +1,4 @@
+import type { Protocol } from './protocol.js';
+
+/** Every protocol by name, loaded on demand. */
+export const PROTOCOLS: Record<string, () => Promise<Protocol>> = {};

@@ -1,0 +1,96 @@
+import type { Source } from '../operations/operation.js';
+import { suggest } from '../operations/suggest.js';
+import type { Faults } from './faults.js';
+import { findSheet, foldName } from './sheet-layout.js';
+
+export interface SheetColumn {
+  /** The headers that it goes by, the documented one first. Case, spaces and punctuation do not matter. */
+  names: readonly string[];
+  /** `column`: it must be there, but may have empty cells. `cells`: it must be there and filled. */
+  required?: 'column' | 'cells';
+  /** No two rows may have the same value. */
+  unique?: boolean;
+  /** A filled cell must be a number, a whole number or DNA. It is handed on in normal form. */
+  kind?: 'number' | 'integer' | 'bases';
+  /** A filled cell must be one of these. Case, spaces and punctuation do not matter. */
+  choices?: readonly string[];
+}
+
+export interface SheetShape<Key extends string> {
+  columns: Record<Key, SheetColumn>;
+  /** The worksheet to try first. Failing that, the first one that has the required columns is read. */
+  worksheet?: string;
+  /** The columns of a file that has no header, in order. Without this, a header is needed. */
+  headerless?: NoInfer<Key>[];
+  /** Rows in which this column is empty are left out. */
+  skipWithout?: NoInfer<Key>;
+}
+
+export interface SheetRow<Key extends string> {
+  /** Such as `samples.csv line 4`. */
+  place: string;
+  /** Trimmed text, which is empty where the cell or its column is missing. */
+  cells: Record<Key, string>;
+  /** The cells of the columns that the shape does not name, by their headers. */
+  others: Map<string, string>;
+}
+
+/**
+ * Reads sample sheets in any table format, with titles above the header, blank rows and stray spaces. What is wrong
+ * goes to `faults`, for the caller to add its own checks to and then throw.
+ */
+export async function readSheet<Key extends string>(
+  sources: Source[],
+  shape: SheetShape<Key>,
+  faults: Faults,
+): Promise<SheetRow<Key>[]> {
+  const columns = Object.entries(shape.columns) as [Key, SheetColumn][];
+  const rows: SheetRow<Key>[] = [];
+  const firstPlaces = new Map<string, string>();
+  for (const source of sources) {
+    const sheet = await findSheet(source, shape, faults);
+    if (!sheet) continue;
+    const before = rows.length;
+    const used = new Set<number>(sheet.positions.values());
+    for (const { place, cells: given } of sheet.rows) {
+      const cellOf = (key: Key): string => given[sheet.positions.get(key) ?? -1] ?? '';
+      if (given.every((cell) => cell === '') || (shape.skipWithout && cellOf(shape.skipWithout) === '')) continue;
+      const cells = {} as Record<Key, string>;
+      for (const [key, column] of columns) {
+        const header = sheet.headers[sheet.positions.get(key) ?? -1];
+        const refuse = (fault: string): void => faults.add(place, `"${header}" ${fault}`);
+        cells[key] = cellOf(key) === '' ? '' : normalForm(cellOf(key), column, refuse);
+        if (header !== undefined && column.required === 'cells' && cells[key] === '') refuse('is empty. Fill it in.');
+        if (!column.unique || cells[key] === '') continue;
+        const first = firstPlaces.get(`${key} ${cells[key]}`);
+        if (first) refuse(`is ${JSON.stringify(cells[key])}, as in ${first}. Give each row its own.`);
+        else firstPlaces.set(`${key} ${cells[key]}`, place);
+      }
+      const others = sheet.headers.flatMap((header, index) => (used.has(index) ? [] : [[header, given[index] ?? '']]));
+      rows.push({ place, cells, others: new Map(others as [string, string][]) });
+    }
+    if (rows.length === before) faults.add(source.name, 'the sheet has no rows. Check that it is the right file.');
+  }
+  return rows;
+}
+
+function normalForm(cell: string, { kind, choices }: SheetColumn, refuse: (fault: string) => void): string {
+  const shown = JSON.stringify(cell.slice(0, 200));
+  if (choices) {
+    const chosen = choices.find((choice) => foldName(choice) === foldName(cell));
+    if (chosen === undefined) refuse(`must be one of ${choices.join(', ')}, not ${shown}.${suggest(cell, choices)}`);
+    return chosen ?? cell;
+  }
+  if (kind === 'bases') {
+    const bases = cell.replace(/\s/g, '').toUpperCase().replaceAll('U', 'T');
+    if (!/^[ACGTN]+$/.test(bases)) refuse(`must be bases (A, C, G, T or N), not ${shown}.`);
+    return bases;
+  }
+  if (kind === undefined) return cell;
+  // Spreadsheets write 1,5 in much of the world, while 1,500 could mean either.
+  const written = cell.replace(/^(\d+),(\d{1,2}|\d{4,})$/, '$1.$2');
+  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(written) ? Number(written) : Number.NaN;
+  if (kind === 'integer' ? Number.isSafeInteger(number) : Number.isFinite(number)) return String(number);
+  refuse(`must be ${kind === 'integer' ? 'a whole number' : 'a number'}, not ${shown}.`);
+  return cell;
+}
