@@ -6,6 +6,8 @@ import { type Settings, serverOptions } from '../server/settings.js';
 import type { Command } from './command.js';
 import { print } from './standard-output.js';
 
+const LAST_LOG_MILLISECONDS = 1000;
+
 export const serveCommand: Command<typeof serverOptions.entries> = {
   description: 'Serve every operation over HTTP, with resumable uploads and durable jobs.',
   options: serverOptions,
@@ -17,6 +19,8 @@ export const serveCommand: Command<typeof serverOptions.entries> = {
     } finally {
       if (kept === undefined) await removeFolder(dataDir);
     }
+    // Log lines that nobody reads would keep the process alive.
+    setTimeout(() => process.exit(), LAST_LOG_MILLISECONDS).unref();
   },
 };
 

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -105,6 +106,14 @@ test.skipIf(process.platform !== 'linux')(
     expect(server.logs.filter(({ level }) => level !== 'info')).toEqual([]);
   },
 );
+
+test('a log that nobody reads neither holds up the server nor keeps it from stopping', async () => {
+  const own = await serve();
+  own.child.stderr?.pause();
+  for (let count = 0; count < 100; count++) await problemOf(own.fetch(`/${'x'.repeat(10_000)}`), 404);
+  own.child.kill();
+  expect(await once(own.child, 'exit')).toEqual([0, null]);
+});
 
 test('with no adapter the server is ready on the CPU, and device=gpu is an error', async () => {
   const own = await serve({ env: { HAMTILE_ADAPTER: 'none' } });
