@@ -28,6 +28,7 @@ const LIMITS: DeviceLimits = {
   nanosecondsPerDispatch: 20e6,
   tileColumns: 32,
   forestSteps: 0,
+  overlap: false,
   residentRows: Number.POSITIVE_INFINITY,
 };
 const YIELD_EVERY_MS = 20;

@@ -26,6 +26,7 @@ export const SOFTWARE_LIMITS: DeviceLimits = {
   nanosecondsPerDispatch: 25e6,
   tileColumns: 512,
   forestSteps: 500,
+  overlap: false,
   // A software adapter scatters and follows pointers more slowly than JavaScript does.
   residentRows: Number.POSITIVE_INFINITY,
 };
@@ -37,6 +38,7 @@ export const HARDWARE_LIMITS: DeviceLimits = {
   nanosecondsPerDispatch: 25e6,
   tileColumns: 512,
   forestSteps: 500,
+  overlap: true,
   residentRows: 100_000,
 };
 

@@ -45,6 +45,7 @@ export class BatchQueue {
     this.running = this.device.findHits(batch.close(), this.limit, this.tileLists(batch), onHits, this.usage);
     // A failure is thrown by the next wait, and is not to be reported as unhandled before that.
     this.running.catch(() => {});
+    if (!this.device.limits.overlap) await this.running;
     return this.batchFor(batch.kernel);
   }
 

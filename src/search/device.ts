@@ -63,6 +63,8 @@ export interface DeviceLimits {
   residentRows: number;
   /** Steps through the forest of components after which an invocation gives up, and its dispatch is repeated. */
   forestSteps: number;
+  /** Whether the host fills the next batch while the device works, which pays only if they do not share processors. */
+  overlap: boolean;
 }
 
 /** What the planner knows of a device. The figures need only be right to a factor of two. */

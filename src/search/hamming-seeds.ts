@@ -1,64 +1,47 @@
-import { widthOf } from '../sequences/packed.js';
-import type { Seed, SeedDesign, SeedPair } from './seed.js';
+import type { SeedDesign } from './seed.js';
+import { cutSegments, seedOf } from './segments.js';
 
 const MAX_INTACT = 16;
 
 /**
  * Seeds that survive any `errors` substitutions, up to `maxPasses` of them.
  *
- * The positions are dealt into sets, and the sets into parts. If part i tolerates e(i) errors and the e(i) + 1 add up
- * to `errors` + 1, some part has no more errors than it tolerates. That part has e(i) + `intact` sets, so `intact` of
+ * The positions are cut into segments, and those into parts. If part i tolerates e(i) errors and the e(i) + 1 add up
+ * to `errors` + 1, some part has no more errors than it tolerates. That part has e(i) + `intact` segments, so `intact` of
  * them have no error, and each choice of that many is a seed. One part gives the fewest false meetings for its number
- * of sets; several give far fewer passes. For 3 errors: 4 passes on a quarter of the positions, 6 on a third, 8 on 3/8.
+ * of segments; several give far fewer passes. For 3 errors: 4 passes on a quarter of the positions, 6 on a third, 8 on 3/8.
  */
 export function* hammingDesigns(chances: Float64Array, errors: number, maxPasses: () => number): Generator<SeedDesign> {
-  const positions = [...chances.keys()].sort((a, b) => chances[a] - chances[b] || a - b);
   const mostIntact = Math.min(errors === 0 ? 1 : MAX_INTACT, chances.length - errors);
   for (let intact = 1; intact <= mostIntact && errors + intact <= maxPasses(); intact++) {
-    // With one intact set, every number of parts gives the same seeds.
+    // With one intact segment, every number of parts gives the same seeds.
     for (let partCount = 1; partCount <= (intact === 1 ? 1 : Math.max(1, errors)); partCount++) {
       const partSizes = Array.from(
         { length: partCount },
         (_, part) => Math.floor((errors + 1 + part) / partCount) - 1 + intact,
       );
-      const setCount = partSizes.reduce((sum, size) => sum + size);
-      if (setCount > chances.length) break;
+      const segmentCount = partSizes.reduce((sum, size) => sum + size);
+      if (segmentCount > chances.length) break;
       const passCount = partSizes.reduce((sum, size) => sum + sumOfProducts(new Array(size).fill(1), intact), 0);
       if (passCount > maxPasses()) continue;
-      const sets = deal(positions, chances, setCount);
-      const parts = partSizes.map((size) => sets.splice(0, size));
+      const segments = cutSegments(chances, segmentCount);
+      const parts = partSizes.map((size) => segments.splice(0, size));
       yield {
         passCount,
         meetings: parts.reduce(
           (sum, part) =>
             sum +
             sumOfProducts(
-              part.map((set) => set.chance),
+              part.map((segment) => segment.chance),
               intact,
             ),
           0,
         ),
-        list: () => parts.flatMap((part) => [...choices(part, intact)].map((chosen) => toSeed(chosen, chances.length))),
+        list: () =>
+          parts.flatMap((part) => [...choices(part, intact)].map(seedOf)).map((seed) => ({ left: seed, right: seed })),
       };
     }
   }
-}
-
-interface PositionSet {
-  positions: number[];
-  /** That two unrelated rows agree on all of them. */
-  chance: number;
-}
-
-/** Gives each position, the most varied first, to the set that tells rows apart least so far. */
-function deal(positions: number[], chances: Float64Array, setCount: number): PositionSet[] {
-  const sets = Array.from({ length: setCount }, (): PositionSet => ({ positions: [], chance: 1 }));
-  for (const position of positions) {
-    const weakest = sets.reduce((a, b) => (b.chance > a.chance ? b : a));
-    weakest.positions.push(position);
-    weakest.chance *= chances[position];
-  }
-  return sets;
 }
 
 /** The sum, over every choice of `count` values, of their product. */
@@ -74,11 +57,4 @@ function* choices<Item>(items: Item[], count: number): Generator<Item[]> {
   for (let first = 0; count > 0 && first + count <= items.length; first++) {
     for (const rest of choices(items.slice(first + 1), count - 1)) yield [items[first], ...rest];
   }
-}
-
-function toSeed(sets: PositionSet[], length: number): SeedPair {
-  const masks = new Int32Array(widthOf(length));
-  for (const { positions } of sets) for (const position of positions) masks[position >>> 5] |= 1 << position;
-  const seed: Seed = [...masks].map((mask, word) => ({ offset: 32 * word, mask })).filter(({ mask }) => mask !== 0);
-  return { left: seed, right: seed };
 }

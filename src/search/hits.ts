@@ -11,7 +11,7 @@ function ownHits({ columnsFrom, columnsTo }: TileBatch, row: number, firstColumn
 
 /** Unites the neighbours in hit records. Most are already connected, which the batch's labels show without a lookup. */
 export function uniteHits(batch: TileBatch, records: Int32Array, forest: Forest): void {
-  const { labels, groups, shape } = batch;
+  const { tags: labels, groups, shape } = batch;
   const step = recordSize(shape);
   for (let at = 0; at < records.length; at += step) {
     const firstRow = records[at + shape.rows];
@@ -38,7 +38,7 @@ export function uniteHits(batch: TileBatch, records: Int32Array, forest: Forest)
 
 /** Visits the neighbours in hit records, except those that an earlier pass has met. */
 export function visitHits(batch: TileBatch, records: Int32Array, visit: Visit): void {
-  const { ids, groups, words, kernel, shape } = batch;
+  const { tags: ids, groups, words, kernel, shape } = batch;
   const step = recordSize(shape);
   const size = wordSize(kernel);
   const { width } = kernel;

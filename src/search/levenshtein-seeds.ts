@@ -1,12 +1,5 @@
-import { lowBits } from '../sequences/bits.js';
-import type { Seed, SeedDesign, SeedPair } from './seed.js';
-
-interface Segment {
-  from: number;
-  to: number;
-  /** That two unrelated rows agree on the part of it that a seed reads. */
-  chance: number;
-}
+import type { SeedDesign, SeedPair } from './seed.js';
+import { cutSegments, type Segment, seedOf } from './segments.js';
 
 /** A segment of the left row, and how far along the right row it is found. */
 interface Placement {
@@ -29,7 +22,7 @@ export function* levenshteinDesigns(
   maxPasses: () => number,
 ): Generator<SeedDesign> {
   for (let intact = 1; errors + intact <= chances.length; intact++) {
-    const segments = cut(chances, errors + intact);
+    const segments = cutSegments(chances, errors + intact);
     const passes: Placement[][] = [];
     for (const placements of place(segments, intact, 0, errors, rightLength)) {
       if (passes.push(placements) > maxPasses()) return;
@@ -47,25 +40,6 @@ export function* levenshteinDesigns(
     };
     if (errors === 0) return;
   }
-}
-
-/** Consecutive segments of about equal information, none of them empty. */
-function cut(chances: Float64Array, count: number): Segment[] {
-  const information = chances.map((chance) => 1e-3 - Math.log(Math.max(chance, 1e-3)));
-  let left = information.reduce((sum, bits) => sum + bits);
-  const segments: Segment[] = [];
-  for (let from = 0; segments.length < count; ) {
-    const remaining = count - segments.length;
-    let to = from + 1;
-    let taken = information[from];
-    while (to + remaining <= chances.length && (remaining === 1 || taken + information[to] / 2 < left / remaining)) {
-      taken += information[to++];
-    }
-    segments.push({ from, to, chance: chances.subarray(from, to).reduce((all, chance) => all * chance) });
-    left -= taken;
-    from = to;
-  }
-  return segments;
 }
 
 /** Every way to place `intact` more of `segments`, which end where the left row ends, with `errors` edits to spend. */
@@ -95,14 +69,14 @@ function* place(
 }
 
 function toSeeds(placements: Placement[]): SeedPair {
-  const left: Seed = [];
-  const right: Seed = [];
-  for (const { segment, shift } of placements) {
-    for (let offset = segment.from; offset < segment.to; offset += 32) {
-      const mask = lowBits(segment.to - offset);
-      left.push({ offset, mask });
-      right.push({ offset: offset + shift, mask });
-    }
-  }
-  return { left, right: placements.every(({ shift }) => shift === 0) ? left : right };
+  const shifts = [...new Set(placements.map(({ shift }) => shift))];
+  const seeds = shifts.map((wanted) =>
+    seedOf(placements.filter(({ shift }) => shift === wanted).map(({ segment }) => segment)),
+  );
+  const left = seeds.flat();
+  if (shifts.every((shift) => shift === 0)) return { left, right: left };
+  return {
+    left,
+    right: seeds.flatMap((seed, index) => seed.map(({ offset, mask }) => ({ offset: offset + shifts[index], mask }))),
+  };
 }

@@ -22,12 +22,22 @@ const MAX_PASSES = 2048;
 const PASS_ROWS = 500;
 const NO_SEED: SeedPair['left'] = [];
 
+export function isSeeded({ passes }: Plan): boolean {
+  return passes[0].left.length > 0;
+}
+
+export function planFullMatrix({ left, right }: Join, rules: SearchRules, costs: DeviceCosts): Plan {
+  const kernel = kernelOfJoin({ left, right }, rules);
+  const cellCost = costs.cell(kernel, Math.max(left.maxLength, right.maxLength));
+  const cost = countPairs({ left, right }) * cellCost;
+  return { left, right, kernel, cellCost, cost, passesDone: 0, passes: [{ left: NO_SEED, right: NO_SEED }] };
+}
+
 /** Chooses the seeds of least estimated cost, from the base composition of a sample. */
 export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Plan {
   const { left, right } = join;
-  const kernel = kernelOfJoin(join, rules);
-  const cellCost = costs.cell(kernel, Math.max(left.maxLength, right.maxLength));
-  const denseCost = countPairs(join) * cellCost;
+  const full = planFullMatrix(join, rules, costs);
+  const denseCost = full.cost;
   const passCost =
     (left.size + (left === right && rules.metric === 'hamming' ? 0 : right.size) + PASS_ROWS) * costs.row;
   const errors = rules.distance + left.wildcards + right.wildcards;
@@ -47,14 +57,7 @@ export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Pl
       if (design === best && design.meetings * denseCost < passCost) break;
     }
   }
-  return {
-    ...join,
-    kernel,
-    cellCost,
-    cost,
-    passesDone: 0,
-    passes: best?.list() ?? [{ left: NO_SEED, right: NO_SEED }],
-  };
+  return best ? { ...full, cost, passes: best.list() } : full;
 }
 
 /** For each position of the left block. Indels shift the bases of another length, so the left sample stands for both. */

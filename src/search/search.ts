@@ -4,7 +4,7 @@ import { type Device, type DeviceCosts, emptyUsage } from './device.js';
 import { Forest } from './forest.js';
 import { HostSearch } from './host-search.js';
 import { type Join, listJoins, type SearchRules } from './joins.js';
-import { type Plan, planJoin } from './plan.js';
+import { isSeeded, type Plan, planJoin } from './plan.js';
 import type { OnWork, Sink, Visit } from './sink.js';
 
 /** Picks a device, given the nanoseconds that the work would take on a device with those costs. */
@@ -70,7 +70,10 @@ export class Search {
     };
     const leftOver =
       onDevice.length > 0 ? await device.searchResident?.(onDevice, rules.distance, sink, this.usage, onWork) : [];
-    await new HostSearch(device, rules, sink, this.usage, onWork).run([...(leftOver ?? onDevice), ...onHost]);
+    await new HostSearch(device, { rules, sink, isOneSet: !right || right === left, usage: this.usage, onWork }).run([
+      ...(leftOver ?? onDevice),
+      ...onHost,
+    ]);
     onWork(total, 0);
   }
 }
@@ -91,7 +94,7 @@ function residentPlans(joins: Join[], rules: SearchRules, { costs, limits }: Dev
     const rows = join.left.size + (join.left === join.right ? 0 : join.right.size);
     if (costs.residentRow === undefined || rows < limits.residentRows) return undefined;
     const plan = planJoin(join, rules, { ...costs, row: costs.residentRow });
-    return plan.passes[0].left.length > 0 ? plan : undefined;
+    return isSeeded(plan) ? plan : undefined;
   });
 }
 

@@ -1,6 +1,7 @@
 import { mixHash } from '../sequences/bits.js';
 import { widthOf } from '../sequences/packed.js';
 import type { Block } from './blocks.js';
+import type { Join } from './joins.js';
 
 /** Positions that must agree, in pieces: bit i of `mask` selects position `offset + i`. */
 export type Seed = { offset: number; mask: number }[];
@@ -10,6 +11,11 @@ export interface SeedPair {
   left: Seed;
   /** The same object as `left`, unless insertions or deletions have shifted it. */
   right: Seed;
+}
+
+/** Whether a pass needs each row once, because it compares a block with itself under one seed. */
+export function isOneSided({ left, right }: Join, seeds: SeedPair): boolean {
+  return left === right && seeds.left === seeds.right;
 }
 
 /** A set of seeds that no pair of neighbours escapes, before it is worth listing them. */

@@ -32,18 +32,20 @@ export class TileCutter {
         row++;
         continue;
       }
-      // Ranges never move backwards, so the first row has the first column and the last busy row the last one.
-      let last = row + shape.rows - 1;
-      while (columnsFrom[last] >= columnsTo[last]) last--;
+      // No range starts before that of an earlier row.
+      let end = columnsTo[row];
+      for (let other = row + 1; other < row + shape.rows; other++) {
+        if (columnsTo[other] > end && columnsTo[other] > columnsFrom[other]) end = columnsTo[other];
+      }
       const from = column || columnsFrom[row];
-      const to = Math.min(columnsTo[last], from + shape.columns);
+      const to = Math.min(end, from + shape.columns);
       if (used === tiles.length) tiles = withRoom(tiles, used + 1024 * TILE_SIZE, used);
       tiles[used] = row;
       tiles[used + 1] = from;
       tiles[used + 2] = to;
       used += TILE_SIZE;
       cells += shape.rows * (to - from);
-      column = to < columnsTo[last] ? to : 0;
+      column = to < end ? to : 0;
       if (column === 0) row += shape.rows;
     }
     Object.assign(this, { row, column, tiles, cells });

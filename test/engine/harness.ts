@@ -37,6 +37,7 @@ export function constrain({ device, limits, costs }: TestDevice, random: Random)
     outputBytes: random.pick([64, 400, 4000]),
     tilesPerDispatch: random.pick([7, 100, 1000]),
     forestSteps: random.pick([4, 500]),
+    overlap: random.chance(0.5),
     tileColumns: random.pick([3, 32, 33, 512]),
   };
   Object.assign(device.limits, random.chance(0.7) ? tiny : limits, { residentRows: random.pick([0, Infinity]) });
