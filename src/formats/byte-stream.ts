@@ -53,7 +53,11 @@ export class ByteStream implements AsyncIterable<Uint8Array> {
   /** Puts bytes back in front. */
   unread(bytes: Uint8Array): void {
     if (bytes.length === 0) return;
-    this.#held.unshift(bytes);
+    const [next] = this.#held;
+    // Two halves of one chunk are joined without copying.
+    if (next?.buffer === bytes.buffer && next.byteOffset === bytes.byteOffset + bytes.length) {
+      this.#held[0] = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length + next.length);
+    } else this.#held.unshift(bytes);
     this.#heldBytes += bytes.length;
   }
 

@@ -210,3 +210,19 @@ test.skipIf(!DATA).each([
   const { rows } = await sequences(readFileSync(`${DATA}/lineage/${file}`));
   expect([rows.length, rows.reduce((sum, [, count]) => sum + Number(count), 0)]).toEqual([size, reads]);
 });
+
+test('gives the same rows and lines whatever the size of the chunks', async () => {
+  const rows = randomRows(150_000);
+  // Regular blocks, quoted ones, and some with a padded cell or a long quoted one.
+  const line = ([bases, count], row: number) =>
+    row % 70_000 === 1
+      ? ` ${bases},${count},"${'x\n'.repeat(40_000)}"\n`
+      : row > 100_000
+        ? `"${bases}",${count},""\r\n`
+        : `${bases},${count},\n`;
+  const text = `barcode,count,note\n${rows.map(line).join('')}`;
+  for (const size of [70_001, 600_000, 2 ** 20, 2 ** 24]) {
+    expect(tsvOf((await sequences(source(text, 'in', size))).rows) === tsvOf(rows), `chunks of ${size}`).toBe(true);
+    await expect(sequences(source(`${text}${A},x,\n`, 'in', size))).rejects.toThrow('in line 270002: the count "x"');
+  }
+});

@@ -57,7 +57,12 @@ export function copyBytes(from: DataView, start: number, length: number, to: Dat
     return;
   }
   const last = length - 4;
-  for (let index = 0; index < last; index += 4) to.setInt32(at + index, from.getInt32(start + index, true), true);
+  let index = 0;
+  for (; index + 4 < last; index += 8) {
+    to.setInt32(at + index, from.getInt32(start + index, true), true);
+    to.setInt32(at + index + 4, from.getInt32(start + index + 4, true), true);
+  }
+  if (index < last) to.setInt32(at + index, from.getInt32(start + index, true), true);
   to.setInt32(at + last, from.getInt32(start + last, true), true);
 }
 

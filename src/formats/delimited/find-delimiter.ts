@@ -12,7 +12,7 @@ export const SAMPLE_ROWS = 40;
 export function sampleRows(block: Buffer, delimiter: string, rows: number, firstLine: number): SampleRow[] {
   let comments = 0;
   for (let at = 0; block[at] === 35; at = block.indexOf(10, at) + 1) comments++;
-  const { firstCells, spans, escaped, rows: size } = splitCells(block, delimiter.charCodeAt(0), comments + rows, 256);
+  const { firstCells, spans, escaped, rows: size } = splitCells(block, delimiter.charCodeAt(0), comments + rows);
   let line = firstLine;
   let lineEnd = block.indexOf(10);
   return Array.from({ length: size }, (_, row) => {
@@ -41,8 +41,7 @@ export function findDelimiter(block: Buffer): string {
     if (!block.subarray(0, 2 ** 20).includes(delimiter)) continue;
     const rows = sampleRows(block, delimiter, SAMPLE_ROWS, 1).map(({ cells }) => cells);
     // A first line that is past the limit on columns, which splitting then reports.
-    if (rows.length === 0 && delimiter !== ' ' && splitCells(block, delimiter.charCodeAt(0), 1, 0).stop)
-      return delimiter;
+    if (rows.length === 0 && delimiter !== ' ' && splitCells(block, delimiter.charCodeAt(0), 1).stop) return delimiter;
     const uncommented = rows.filter((cells) => !cells[0].startsWith('#'));
     const score = scoreRows(uncommented.length > 0 ? uncommented : rows) * (delimiter === '\t' ? 1.25 : 1);
     if (score > bestScore * (delimiter === ' ' ? 1.5 : 1)) [best, bestScore] = [delimiter, score];

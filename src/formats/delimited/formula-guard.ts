@@ -1,4 +1,5 @@
 import type { TextColumn } from '../../sequences/rows.js';
+import { asBuffer } from '../byte-stream.js';
 import { rewriteText } from '../columns/text-column.js';
 
 // A spreadsheet runs a cell that starts with = + - or @. An apostrophe in front keeps it text. Cells that start with
@@ -25,6 +26,7 @@ export function guardFormulas(column: TextColumn, pattern: RegExp): TextColumn {
 }
 
 export function unguardFormulas(column: TextColumn, pattern: RegExp): TextColumn {
+  if (!asBuffer(column.bytes).includes(39)) return column;
   const mayBeGuarded = (row: number): boolean => column.bytes[column.offsets[row]] === 39;
   return rewriteText(column, mayBeGuarded, (text) => (isFormula(text, pattern) ? text.slice(1) : text));
 }

@@ -1,24 +1,28 @@
+import type { Data } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import { utf8Data } from '../columns/text-column.js';
 import { checkShape } from '../limits.js';
 import { type OpenSource, type Table, type TableBatch, textSchema } from '../table.js';
 import { LineReader } from '../text/lines.js';
 import { cellColumn, lineOfCell, selectRows } from './cell-columns.js';
 import { DELIMITERS, findDelimiter, parseDelimiter, SAMPLE_ROWS, sampleRows } from './find-delimiter.js';
 import { findLayout, type Layout } from './find-header.js';
-import { formulaPattern, unguardName } from './formula-guard.js';
+import { formulaPattern, unguardFormulas, unguardName } from './formula-guard.js';
 import { splitCells } from './split-cells.js';
+import { splitRegular } from './split-regular.js';
 
 /** Text that has been taken from a `LineReader` and is still to be split. */
 interface Start {
-  block: Buffer | null;
+  block: Buffer;
   line: number;
 }
 
 /** Reads plain lists, `uniq -c` output, and tables with any delimiter. Every column is text, as it was written. */
 export async function readDelimited(source: OpenSource): Promise<Table> {
-  const lines = new LineReader(source);
+  const lines = new LineReader(source, true);
   const start = await skipLines(lines, source.options.skipLines ?? 0);
-  if (!start.block) return { schema: textSchema([]), batches: (async function* () {})() };
+  if (!start) return { schema: textSchema([]), batches: (async function* () {})() };
 
   const declared = /^"?sep=([\t,;|])"?[\t,;|]*\r?\n/.exec(start.block.toString('latin1', 0, 256));
   if (declared) Object.assign(start, { block: start.block.subarray(declared[0].length), line: start.line + 1 });
@@ -48,7 +52,7 @@ export async function readDelimited(source: OpenSource): Promise<Table> {
 }
 
 /** Moves past `count` lines and past blank ones. A block of nothing but comments is joined to the next. */
-async function skipLines(lines: LineReader, count: number): Promise<Start> {
+async function skipLines(lines: LineReader, count: number): Promise<Start | null> {
   let line = 1;
   for (let block = await lines.next(); block; ) {
     let at = 0;
@@ -56,10 +60,10 @@ async function skipLines(lines: LineReader, count: number): Promise<Start> {
     let content = at;
     while (block[content] === 35) content = block.indexOf(10, content) + 1;
     const hasSample = block.indexOf(10, content) < block.length - 1 && block.length - content > 2 ** 16;
-    if (hasSample || lines.ended) return { block: at < block.length ? block.subarray(at) : null, line };
+    if (hasSample || lines.ended) return at < block.length ? { block: block.subarray(at), line } : null;
     block = await lines.next(block.length - at);
   }
-  return { block: null, line };
+  return null;
 }
 
 /** `uniq -c` right-aligns a count in seven characters, or four on BSD, and follows it with one space. */
@@ -90,30 +94,45 @@ async function* splitBlocks(
   delimiter: string,
   layout: Layout,
 ): AsyncGenerator<TableBatch> {
+  const separator = delimiter.charCodeAt(0);
   const formulas = layout.names.map((name) => formulaPattern(delimiter, name));
-  let { block: next, line: nextLine } = start;
-  let rowsToSkip = layout.rowsBefore;
-  let cellsPerByte = 1 / 12;
-  while (next) {
+  const finished = (column: TextColumn, index: number): Data =>
+    utf8Data(formulas[index] ? unguardFormulas(column, formulas[index]) : column);
+  const above = splitCells(start.block, separator, layout.rowsBefore);
+  let nextLine = start.line + above.lines;
+  let unused = 0;
+  for (let next: Buffer | null = start.block.subarray(above.bytes); next; next = await lines.next(unused)) {
     const [block, line] = [next, nextLine];
-    const cells = splitCells(block, delimiter.charCodeAt(0), 2 ** 30, Math.ceil(block.length * cellsPerByte));
-    const placeOfCell = (cell: number): string => `${source.name} line ${line + lineOfCell(block, cells, cell)}`;
-    nextLine += cells.lines;
+    const regular = splitRegular(block, separator, layout.names.length);
+    if (regular) {
+      const size = regular[0].offsets.length - 1;
+      [nextLine, unused] = [line + size, 0];
+      if (size > 0) yield regularBatch(regular.map(finished), source.name, line);
+      continue;
+    }
+    const cells = splitCells(block, separator);
+    [nextLine, unused] = [line + cells.lines, block.length - cells.bytes];
     if (cells.stop === 'too many columns') checkShape(`${source.name} line ${nextLine}`, Infinity, 0);
     if (cells.stop && lines.ended) {
       throw new HamtileError('input', `${source.name} line ${nextLine}: a quote is never closed. Close or remove it.`);
     }
-    const { rows, comments } = selectRows(block, cells, rowsToSkip, layout, placeOfCell);
+    const placeOfCell = (cell: number): string => `${source.name} line ${line + lineOfCell(block, cells, cell)}`;
+    const { rows, comments } = selectRows(block, cells, layout, placeOfCell);
     if (comments > 0) source.findings.skippedLines = Number(source.findings.skippedLines ?? 0) + comments;
-    rowsToSkip = Math.max(0, rowsToSkip - cells.rows);
-    cellsPerByte = (1.1 * cells.firstCells[cells.rows]) / Math.max(1, cells.bytes);
-    if (rows.length > 0) {
-      yield {
-        size: rows.length,
-        column: (index) => cellColumn(block, cells, rows, index, formulas[index]),
-        place: (row) => placeOfCell(cells.firstCells[rows[row]]),
-      };
-    }
-    next = await lines.next(block.length - cells.bytes);
+    if (rows.length === 0) continue;
+    yield {
+      size: rows.length,
+      column: (index) => finished(cellColumn(block, cells, rows, index), index),
+      place: (row) => placeOfCell(cells.firstCells[rows[row]]),
+    };
   }
+}
+
+/** Made apart from the loop above, whose closures would keep the block alive. */
+function regularBatch(columns: Data[], name: string, firstLine: number): TableBatch {
+  return {
+    size: columns[0].length,
+    column: (index) => columns[index],
+    place: (row) => `${name} line ${firstLine + row}`,
+  };
 }

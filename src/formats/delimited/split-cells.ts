@@ -1,4 +1,3 @@
-import { viewOf } from '../columns/text-column.js';
 import { MAX_COLUMNS } from '../limits.js';
 
 const TAB = 9;
@@ -23,73 +22,21 @@ export interface Cells {
   stop?: 'open quote' | 'too many columns';
 }
 
-/** Splits up to `maxRows` rows of a block that ends with a line feed. `expectedCells` only sizes the first arrays. */
-export function splitCells(block: Buffer, delimiter: number, maxRows: number, expectedCells: number): Cells {
+/** Splits up to `maxRows` rows of a block that ends with a line feed. */
+export function splitCells(block: Buffer, delimiter: number, maxRows = Infinity): Cells {
   const cells: Cells = {
     rows: 0,
-    firstCells: new Int32Array(Math.min(maxRows, expectedCells) + 2),
-    spans: new Int32Array(2 * expectedCells + 16),
+    firstCells: new Int32Array(64),
+    spans: new Int32Array(256),
     escaped: new Set(),
     bytes: 0,
     lines: 0,
   };
-  const view = viewOf(block);
-  while (cells.bytes < block.length && cells.rows < maxRows && !cells.stop) {
-    splitPlainRows(block, view, delimiter, maxRows, cells);
-    if (cells.bytes < block.length && cells.rows < maxRows) splitAnyRow(block, delimiter, cells);
-  }
+  while (cells.bytes < block.length && cells.rows < maxRows && !cells.stop) splitRow(block, delimiter, cells);
   return cells;
 }
 
-/** The hot loop. It stops before a row that has quotes, padding or no first cell, or that its arrays have no room for. */
-function splitPlainRows(block: Buffer, view: DataView, delimiter: number, maxRows: number, cells: Cells): void {
-  if (delimiter === SPACE) return;
-  const { firstCells, spans } = cells;
-  const rowLimit = Math.min(maxRows, firstCells.length - 1);
-  const lastWord = block.length - 4;
-  const delimiters = Math.imul(delimiter, 0x01010101);
-  const firstRow = cells.rows;
-  let row = firstRow;
-  let rowStart = cells.bytes;
-  let at = rowStart;
-  let span = 2 * firstCells[row];
-  let rowSpan = span;
-  while (row < rowLimit && span < spans.length && span - rowSpan < 2 * MAX_COLUMNS) {
-    const start = at;
-    // Four bytes at a time: (x - 0x01010101) & ~x has the top bit set in the first byte of x that is zero.
-    let found = 0;
-    while (at <= lastWord) {
-      const word = view.getInt32(at, true);
-      const atDelimiter = word ^ delimiters;
-      const atLineFeed = word ^ 0x0a0a0a0a;
-      found = (((atDelimiter - 0x01010101) & ~atDelimiter) | ((atLineFeed - 0x01010101) & ~atLineFeed)) & 0x80808080;
-      if (found !== 0) break;
-      at += 4;
-    }
-    if (found === 0) break;
-    at += (31 - Math.clz32(found & (0 - found))) >> 3;
-    const endsRow = block[at] === LINE_FEED;
-    const end = endsRow && at > start && block[at - 1] === CARRIAGE_RETURN ? at - 1 : at;
-    if (end > start) {
-      // Shifted to signed bytes, so that characters beyond ASCII count as possible padding.
-      if ((block[start] << 24) >> 24 <= QUOTE || (block[end - 1] << 24) >> 24 <= SPACE) break;
-    } else if (start === rowStart) break;
-    spans[span] = start;
-    spans[span + 1] = end;
-    span += 2;
-    at++;
-    if (endsRow) {
-      firstCells[++row] = span >> 1;
-      rowStart = at;
-      rowSpan = span;
-    }
-  }
-  cells.rows = row;
-  cells.bytes = rowStart;
-  cells.lines += row - firstRow;
-}
-
-function splitAnyRow(block: Buffer, delimiter: number, cells: Cells): void {
+function splitRow(block: Buffer, delimiter: number, cells: Cells): void {
   const firstCell = cells.firstCells[cells.rows];
   // A quote in a comment opens nothing.
   const isComment = block[cells.bytes] === 35 && (block[cells.bytes + 1] === SPACE || block[cells.bytes + 1] === 35);

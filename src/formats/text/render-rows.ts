@@ -39,12 +39,18 @@ export function renderRows(size: number, parts: RowPart[]): Buffer {
   }
   const bytes = Buffer.allocUnsafe(widthsToStarts(cursors, fixedWidth));
   const view = viewOf(bytes);
-  for (const part of parts) {
-    if (typeof part !== 'string') {
-      if ('offsets' in part) writeText(viewOf(part.bytes), part.offsets, view, cursors);
-      else writeIntegers(part, bytes, cursors);
-    } else if (part.length === 1 && part < '\x80') writeByte(part.charCodeAt(0), bytes, cursors);
-    else writeFixed(viewOf(Buffer.from(part)), view, cursors);
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index];
+    if (typeof part === 'string') {
+      writeFixed(viewOf(Buffer.from(part)), view, cursors);
+      continue;
+    }
+    // A single byte after a column is written in the same pass.
+    const next = parts[index + 1];
+    const after = typeof next === 'string' && next.length === 1 && next < '\x80' ? next.charCodeAt(0) : -1;
+    if (after >= 0) index++;
+    if ('offsets' in part) writeText(viewOf(part.bytes), part.offsets, after, view, cursors);
+    else writeIntegers(part, after, bytes, cursors);
   }
   return bytes;
 }
@@ -70,41 +76,49 @@ function countDigits(value: number): number {
 }
 
 function measureIntegers({ integers, data, missing }: IntegerCells, widths: Int32Array): void {
-  const hasNulls = data.nullCount > 0;
+  for (let row = 0; row < widths.length; row++) widths[row] += countDigits(integers[row]);
+  if (data.nullCount === 0) return;
   for (let row = 0; row < widths.length; row++) {
-    widths[row] += hasNulls && !data.getValid(row) ? missing.length : countDigits(integers[row]);
+    if (!data.getValid(row)) widths[row] += missing.length - countDigits(integers[row]);
   }
 }
 
-function writeIntegers({ integers, data, missing }: IntegerCells, bytes: Buffer, cursors: Int32Array): void {
+function writeIntegers(
+  { integers, data, missing }: IntegerCells,
+  after: number,
+  bytes: Buffer,
+  cursors: Int32Array,
+): void {
   const hasNulls = data.nullCount > 0;
   for (let row = 0; row < cursors.length; row++) {
+    let end = cursors[row];
     if (hasNulls && !data.getValid(row)) {
-      for (let index = 0; index < missing.length; index++) bytes[cursors[row]++] = missing.charCodeAt(index);
-      continue;
+      for (let index = 0; index < missing.length; index++) bytes[end++] = missing.charCodeAt(index);
+    } else {
+      let value = integers[row];
+      end += countDigits(value);
+      let at = end;
+      while (value >= 10) {
+        const rest = (value / 10) >>> 0;
+        bytes[--at] = 48 + value - 10 * rest;
+        value = rest;
+      }
+      bytes[at - 1] = 48 + value;
     }
-    let value = integers[row];
-    let at = cursors[row] + countDigits(value);
-    cursors[row] = at;
-    while (value >= 10) {
-      const rest = (value / 10) >>> 0;
-      bytes[--at] = 48 + value - 10 * rest;
-      value = rest;
-    }
-    bytes[at - 1] = 48 + value;
+    if (after >= 0) bytes[end++] = after;
+    cursors[row] = end;
   }
 }
 
-function writeText(from: DataView, offsets: Int32Array, to: DataView, cursors: Int32Array): void {
+function writeText(from: DataView, offsets: Int32Array, after: number, to: DataView, cursors: Int32Array): void {
   for (let row = 0; row < cursors.length; row++) {
     const length = offsets[row + 1] - offsets[row];
-    copyBytes(from, offsets[row], length, to, cursors[row]);
-    cursors[row] += length;
+    let end = cursors[row];
+    copyBytes(from, offsets[row], length, to, end);
+    end += length;
+    if (after >= 0) to.setUint8(end++, after);
+    cursors[row] = end;
   }
-}
-
-function writeByte(byte: number, bytes: Buffer, cursors: Int32Array): void {
-  for (let row = 0; row < cursors.length; row++) bytes[cursors[row]++] = byte;
 }
 
 function writeFixed(text: DataView, to: DataView, cursors: Int32Array): void {
