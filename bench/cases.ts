@@ -40,6 +40,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: true,
     load: async () => (await import('./cases/umis.js')).umis,
   },
+  dedup: {
+    description: 'Two million aligned reads, and as many at one position, against samtools view -b',
+    standard: true,
+    load: async () => (await import('./cases/dedup.js')).dedup,
+  },
   http: {
     description: 'A million and a thousand sequences as Arrow, to a warm server',
     standard: true,

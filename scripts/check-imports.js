@@ -11,6 +11,8 @@ const LAYERS = [
   ['src/protocols/'],
   ['src/report/'],
   ['src/operations/'],
+  ['src/cells/'],
+  ['src/alignments/'],
   ['src/reads/'],
   ['src/formats/'],
   ['src/operations/operation.ts', 'src/operations/option.ts'],

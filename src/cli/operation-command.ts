@@ -1,8 +1,9 @@
 import { fstatSync } from 'node:fs';
 import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
-import { chooseOutput, OUTPUT_FORMATS, type OutputFormatName } from '../formats/write-table.js';
-import type { Inputs, Operation, Summary } from '../operations/operation.js';
+import { FILE_FORMATS, RESULT_FORMATS, type ResultFormatName } from '../formats/file-formats.js';
+import { type Compression, chooseOutput, OUTPUT_FORMATS, type OutputFormatName } from '../formats/write-table.js';
+import type { AnyOperation, Inputs, Summary } from '../operations/operation.js';
 import { choice, names, text, toggle } from '../operations/option.js';
 import type { Progress } from '../progress.js';
 import type { Arguments, Command } from './command.js';
@@ -14,13 +15,13 @@ import { summaryText, warningText } from './summary-text.js';
 
 /** One run of an operation, with everything that does not depend on where it is computed. */
 export interface OperationRun {
-  operation: Operation;
+  operation: AnyOperation;
   inputs: Inputs;
   /** The operation's options, validated and with defaults. */
   options: Record<string, unknown>;
   /** The same options as they were typed, fit for a query string. */
   given: Record<string, string>;
-  output: ReturnType<typeof chooseOutput>;
+  output: { format: ResultFormatName; compression?: Compression };
   onProgress?: (progress: Progress) => void;
   /** Takes the result's bytes, formatted and compressed as `output` says. */
   deliver(chunks: AsyncIterable<Uint8Array>): Promise<void>;
@@ -48,7 +49,9 @@ export const RUN_OPTIONS = v.strictObject({
   quiet: toggle({ description: 'Print only warnings and errors.', short: 'q' }),
 });
 
-export function operationCommand(operation: Operation): Command {
+const { format: _, ...fileRunOptions } = RUN_OPTIONS.entries;
+
+export function operationCommand(operation: AnyOperation): Command {
   const extraInputs = Object.entries(operation.extraInputs).map(([role, { description, required }]) => {
     const paths = names({ description, value: 'FILE' });
     return [role, required ? paths : v.optional(paths)];
@@ -60,20 +63,26 @@ export function operationCommand(operation: Operation): Command {
     options: v.strictObject({
       ...Object.fromEntries(extraInputs),
       ...operation.options.entries,
-      ...RUN_OPTIONS.entries,
+      ...(operation.fileFormat ? fileRunOptions : RUN_OPTIONS.entries),
     }),
     pathLists: Object.keys(operation.extraInputs),
     run: (options, typed) => runOperation(operation, options, typed),
   };
 }
 
-async function runOperation(operation: Operation, options: Record<string, unknown>, typed: Arguments): Promise<void> {
+async function runOperation(
+  operation: AnyOperation,
+  options: Record<string, unknown>,
+  typed: Arguments,
+): Promise<void> {
   const settings = v.parse(RUN_OPTIONS, pick(options, RUN_OPTIONS.entries));
   const warnings: string[] = [];
   const extraPaths = pick(options, operation.extraInputs) as Record<string, string[]>;
   const inputs = inputFiles({ input: typed.operands, ...extraPaths }, warnings);
   const sources = Object.values(inputs).flat();
-  const output = chooseOutput(settings.output, settings.format);
+  const output = operation.fileFormat
+    ? fileOutput(operation.fileFormat, settings.output)
+    : chooseOutput(settings.output, settings.format);
   const path = settings.output ?? '-';
   const isFolder = output.format === 'mex' && !output.compression && !/^-$|^\/dev\/|\.tar$/i.test(path);
   const destination = isFolder
@@ -107,11 +116,20 @@ async function runOperation(operation: Operation, options: Record<string, unknow
   if (report) process.stderr.on('error', () => {}).write(report);
 }
 
+/** A name that promises another format is refused. */
+function fileOutput(format: keyof typeof FILE_FORMATS, name = ''): OperationRun['output'] {
+  const endings = Object.values(OUTPUT_FORMATS).flatMap((other) => other.endings);
+  const other = [...endings, '.sam', '.cram', '.gz', '.zst'].find((ending) => name.toLowerCase().endsWith(ending));
+  if (!other) return { format };
+  const way = `End the name with ${FILE_FORMATS[format].endings[0]}`;
+  throw new HamtileError('usage', `${name}: this command writes ${format}, and no ${other} files. ${way}.`);
+}
+
 function checkDestinations(output: OperationRun['output'], result: Destination, summary?: Destination): void {
   if (result.file && result.file === summary?.file) {
     throw new HamtileError('usage', '--output and --summary name the same file. Give each its own.');
   }
-  if (result.isTerminal && !/^text\/|json$/.test(OUTPUT_FORMATS[output.format].mediaType)) {
+  if (result.isTerminal && !/^text\/|json$/.test(RESULT_FORMATS[output.format].mediaType)) {
     throw new HamtileError('usage', `The ${output.format} format is not text. Write it to a file with -o.`);
   }
 }

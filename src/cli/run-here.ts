@@ -1,5 +1,5 @@
 import { Devices } from '../devices/devices.js';
-import { writeTable } from '../formats/write-table.js';
+import { writeResult } from '../formats/file-formats.js';
 import type { Summary } from '../operations/operation.js';
 import type { OperationRun } from './operation-command.js';
 
@@ -8,7 +8,7 @@ export async function runHere(run: OperationRun): Promise<Summary> {
   const devices = new Devices();
   try {
     const result = await run.operation.run(run.inputs, run.options, { devices, onProgress: run.onProgress });
-    await run.deliver(writeTable(result, run.output.format, run.output.compression));
+    await run.deliver(writeResult(result, run.output.format, run.output.compression));
     return result.summary;
   } finally {
     await devices.close();

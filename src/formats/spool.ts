@@ -1,10 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import { type FileHandle, open, unlink } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { HamtileError } from '../errors.js';
+import type { FileHandle } from 'node:fs/promises';
 import { ByteStream } from './byte-stream.js';
 import type { OpenSource } from './table.js';
+import { failTemporary, openTemporary } from './temporary-file.js';
 
 const MEMORY_BYTES = 32 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 20;
@@ -37,17 +34,11 @@ export async function spool(source: OpenSource): Promise<Spool> {
 }
 
 async function spill(source: OpenSource): Promise<{ file: FileHandle; size: number }> {
-  const fail = (cause: NodeJS.ErrnoException): never => {
-    const message = `${source.name}: this format needs a temporary copy, which cannot be written (${cause.code}).`;
-    throw new HamtileError('output', `${message} Point TMPDIR at a folder with room for it.`, { cause });
-  };
-  const path = join(tmpdir(), `hamtile-${randomUUID()}`);
-  const file = await open(path, 'wx+', 0o600).catch(fail);
+  const file = await openTemporary(source.name);
   source.onClose(() => file.close());
-  await unlink(path).catch(fail);
   let size = 0;
   for await (const chunk of source.bytes) {
-    await file.writeFile(chunk).catch(fail);
+    await file.writeFile(chunk).catch(failTemporary(source.name));
     size += chunk.length;
   }
   return { file, size };

@@ -1,5 +1,5 @@
 import type { ErrorKind } from '../errors.js';
-import type { OutputFormatName } from '../formats/write-table.js';
+import type { ResultFormatName } from '../formats/file-formats.js';
 import type { Summary } from '../operations/operation.js';
 
 export const JOB_STATES = ['queued', 'running', 'done', 'failed', 'cancelled'] as const;
@@ -18,7 +18,7 @@ export interface Job extends JobKey {
   /** As the request gave them; the process that runs the job parses them. */
   options: Record<string, unknown>;
   /** The result's format where a request for it names none. */
-  format?: OutputFormatName;
+  format?: ResultFormatName;
   /** Input `i` is the file `inputs/i`. Its role is `input` or one of the operation's `extraInputs`. */
   inputs: { role: string; name: string; size: number }[];
   /** A digest of the request, where it came with an idempotency key. */

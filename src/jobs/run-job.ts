@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
+import { isFileFormat, type ResultFormatName } from '../formats/file-formats.js';
 import type { Summary } from '../operations/operation.js';
 import type { Progress } from '../progress.js';
 import { explainFullDisk, flush, publish, removeFolder } from './disk.js';
@@ -12,8 +13,10 @@ const MAX_CRASHES = 3;
 /** A job that takes the whole machine down leaves no record of a crash, only of its start. */
 const MAX_ATTEMPTS = 10;
 
-/** A job's result is stored in this format, and converted to others on request. */
-export const STORED_FORMAT = 'arrow';
+/** A table is stored as Arrow, and converted to other formats on request. A file is stored as it is. */
+export function storedFormat({ format }: Job): ResultFormatName {
+  return isFileFormat(format) ? format : 'arrow';
+}
 
 export const CANCELLED = Symbol('cancelled');
 
@@ -67,7 +70,7 @@ export async function runJob(key: JobKey, run: JobRun): Promise<void> {
 
 async function attempt(job: Job, { store, device, limits, maxSeconds, signal, onProgress }: JobRun): Promise<Summary> {
   const draft = store.data.newScratchPath();
-  const path = resultFile(draft, STORED_FORMAT);
+  const path = resultFile(draft, storedFormat(job));
   const stop = new AbortController();
   const overtime = `The job ran past this server's limit of ${maxSeconds} s. Split the input, or lower the distance.`;
   const timer = setTimeout(() => stop.abort(new HamtileError('limit', overtime)), maxSeconds * 1000);
@@ -78,7 +81,7 @@ async function attempt(job: Job, { store, device, limits, maxSeconds, signal, on
     const { summary } = await device.perform(
       {
         work: { kind: 'run', operation: job.operation, options: job.options, inputs: store.inputs(job) },
-        output: { format: STORED_FORMAT, path, memoryBytes: 0 },
+        output: { format: storedFormat(job), path, memoryBytes: 0 },
         limits,
       },
       { signal: stop.signal, onProgress },

@@ -26,11 +26,13 @@ export type OptionsOf<Declared extends { options: v.GenericSchema }> = v.InferIn
 /** Shared by every call, so that an adapter is opened once. An idle device holds no handle on the event loop. */
 const devices = new Devices();
 
-export async function stream<Entries extends v.ObjectEntries, Figures>(
-  operation: Operation<Entries, Figures>,
+export async function stream<Entries extends v.ObjectEntries, Outcome extends { summary: Summary }>(
+  operation: Omit<Operation<Entries>, 'run' | 'fileFormat'> & {
+    run(...parameters: Parameters<Operation<Entries>['run']>): Promise<Outcome>;
+  },
   input: Input,
   settings: Monitor,
-): Promise<StreamResult<Figures>> {
+): Promise<Outcome> {
   if (typeof settings !== 'object' || settings === null) {
     throw new HamtileError('usage', `The options of ${operation.name} must be an object.`);
   }
@@ -45,9 +47,9 @@ export async function stream<Entries extends v.ObjectEntries, Figures>(
   }
   const options = parseOptions(operation.options, given);
   signal?.throwIfAborted();
-  const { schema, batches, summary } = await operation.run(inputs, options, { devices, signal, onProgress });
-  summary.warnings.unshift(...warnings);
-  return { schema, batches, summary };
+  const result = await operation.run(inputs, options, { devices, signal, onProgress });
+  result.summary.warnings.unshift(...warnings);
+  return result;
 }
 
 export async function collect<Figures>(pending: Promise<StreamResult<Figures>>): Promise<TableResult<Figures>> {

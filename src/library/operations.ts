@@ -2,9 +2,11 @@ import type { GenericSchema } from 'valibot';
 import { type ClusterFigures, cluster as clusterOperation } from '../operations/cluster.js';
 import { convert as convertOperation } from '../operations/convert.js';
 import { type CountFigures, count as countOperation } from '../operations/count.js';
+import { type DedupFigures, dedup as dedupOperation } from '../operations/dedup.js';
 import { type DistancesFigures, distances as distancesOperation } from '../operations/distances.js';
 import { type ExtractFigures, extract as extractOperation } from '../operations/extract.js';
 import { type MatchFigures, match as matchOperation } from '../operations/match.js';
+import type { FileResult } from '../operations/operation.js';
 import { type PairsFigures, pairs as pairsOperation } from '../operations/pairs.js';
 import { collect, type OptionsOf, type StreamResult, stream, type TableResult } from './call.js';
 import type { Input } from './input.js';
@@ -22,6 +24,7 @@ export type MatchOptions = ReadOptionsOf<typeof matchOperation> & { reference: I
 export type ExtractOptions = ReadOptionsOf<typeof extractOperation>;
 export type CountOptions = ReadOptionsOf<typeof countOperation>;
 export type ConvertOptions = OptionsOf<typeof convertOperation>;
+export type DedupOptions = OptionsOf<typeof dedupOperation> & { annotation?: Input };
 
 /**
  * Groups sequences that differ only by errors.
@@ -97,4 +100,16 @@ export function count(input: Input, options: CountOptions = {}): Promise<TableRe
  */
 export function convert(input: Input, options: ConvertOptions = {}): Promise<TableResult<object>> {
   return collect(stream(convertOperation, input, options));
+}
+
+/**
+ * Keeps one read per molecule of a sorted BAM file. The result is the bytes of a BAM file, which is never held whole.
+ *
+ * @example
+ * const { chunks, summary } = await dedup('sorted.bam', { method: 'directional' });
+ * await writeFile('molecules.bam', chunks);
+ * summary.molecules;
+ */
+export function dedup(input: Input, options: DedupOptions = {}): Promise<FileResult<DedupFigures>> {
+  return stream(dedupOperation, input, options);
 }

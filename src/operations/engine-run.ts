@@ -54,6 +54,11 @@ export class EngineRun {
     return value;
   }
 
+  async noteDevice(): Promise<void> {
+    const { kind, name } = await this.search.device();
+    this.summary.device = { kind, name, ...this.search.usage };
+  }
+
   /** `figures` become part of the summary, where `batches` may go on changing them. */
   async result<Figures extends object>(
     schema: Schema,
@@ -62,11 +67,8 @@ export class EngineRun {
     rowCount?: number,
   ): Promise<Result<Figures>> {
     const summary = Object.assign(this.summary, figures);
-    const { context, search } = this;
-    const noteDevice = async (): Promise<void> => {
-      const { kind, name } = await search.device();
-      summary.device = { kind, name, ...search.usage };
-    };
+    const { context } = this;
+    const noteDevice = (): Promise<void> => this.noteDevice();
     await noteDevice();
     async function* followed(): AsyncGenerator<RecordBatch> {
       const started = performance.now();

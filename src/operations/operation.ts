@@ -83,12 +83,28 @@ export interface Operation<Entries extends v.ObjectEntries = v.ObjectEntries, Fi
   /** Inputs beside the main one: a file flag of the command, a part of a multipart request. */
   extraInputs: Record<string, { description: string; required: boolean }>;
   options: v.StrictObjectSchema<Entries, undefined>;
+  fileFormat?: undefined;
   run(
     inputs: Inputs,
     options: v.InferOutput<v.StrictObjectSchema<Entries, undefined>>,
     context: Context,
   ): Promise<Result<Figures>>;
 }
+
+/** A result that is a file. It is computed as it is read, once, and `summary` is complete when `chunks` has ended. */
+export interface FileResult<Figures = object> {
+  chunks: AsyncIterable<Uint8Array>;
+  summary: Summary & Figures;
+}
+
+/** An operation whose result is a file of one format, and not a table. */
+export interface FileOperation<Entries extends v.ObjectEntries = v.ObjectEntries, Figures = object>
+  extends Omit<Operation<Entries>, 'fileFormat' | 'run'> {
+  fileFormat: 'bam';
+  run(...parameters: Parameters<Operation<Entries>['run']>): Promise<FileResult<Figures>>;
+}
+
+export type AnyOperation = Operation | FileOperation;
 
 export function emptySummary(operation: string): Summary {
   return { operation, inputs: [], rows: 0, count: 0, dropped: {}, warnings: [], seconds: {} };

@@ -8,14 +8,14 @@ const MAX_TEXT_BYTES = 2 ** 31 - 1;
 
 /** The distinct values of the group columns, numbered in order of first appearance until `sort` is called. */
 export class GroupKeys {
-  private size = 0;
+  size = 0;
   private readonly columnCount: number;
   /** Cell `c` of group `g` is `bytes[offsets[g * columnCount + c] .. offsets[g * columnCount + c + 1])`. */
   private bytes = new Uint8Array(1024);
   private offsets = new Int32Array(256);
   /** Open addressing, as pairs of (hash, group + 1). */
   private slots = new Int32Array(512);
-  private order: Uint32Array = new Uint32Array(0);
+  private order: Uint32Array | null = null;
 
   constructor(columnCount: number) {
     this.columnCount = columnCount;
@@ -75,12 +75,12 @@ export class GroupKeys {
     return invert(this.order);
   }
 
-  /** One column's text for the given groups, by their sorted numbers. */
+  /** One column's text for the given groups, by their present numbers. */
   spell(column: number, groups: Uint32Array): TextColumn {
     const offsets = new Int32Array(groups.length + 1);
     const starts = new Int32Array(groups.length);
     for (let row = 0; row < groups.length; row++) {
-      const cell = this.order[groups[row]] * this.columnCount + column;
+      const cell = (this.order ? this.order[groups[row]] : groups[row]) * this.columnCount + column;
       starts[row] = this.offsets[cell];
       offsets[row + 1] = offsets[row] + this.offsets[cell + 1] - starts[row];
     }

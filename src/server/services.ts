@@ -6,7 +6,7 @@ import type { JobStore } from '../jobs/job-store.js';
 import type { RequestLanes } from '../jobs/processes/request-lanes.js';
 import type { TaskLimits } from '../jobs/processes/task.js';
 import type { Adapter } from '../jobs/processes/warm-up.js';
-import type { Operation } from '../operations/operation.js';
+import type { AnyOperation } from '../operations/operation.js';
 import type { Tokens } from './access/tokens.js';
 import type { Admission } from './admission.js';
 import type { Metrics } from './metrics.js';
@@ -17,7 +17,7 @@ import type { Uploads } from './uploads.js';
 export interface Services {
   settings: Settings;
   limits: TaskLimits;
-  operations: Map<string, Operation>;
+  operations: Map<string, AnyOperation>;
   tokens: Tokens;
   store: JobStore;
   queue: JobQueue;

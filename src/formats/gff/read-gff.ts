@@ -19,9 +19,10 @@ interface Feature {
 /** Reads GFF3, GFF2 and GTF with a column for each attribute. A first pass finds which attributes there are. */
 export async function readGff(source: OpenSource): Promise<Table> {
   const stored = await spool(source);
-  const keys = new Set<string>();
+  const wanted = source.options.attributes;
+  const keys = new Set<string>(wanted);
   const comments: string[] = [];
-  for await (const features of readFeatures(source, stored, comments)) {
+  for await (const features of wanted ? [] : readFeatures(source, stored, comments)) {
     for (const { attributes } of features) for (const key of attributes.keys()) keys.add(key);
     checkShape(source.name, FIXED_COLUMNS.length + keys.size, 0);
   }
@@ -73,20 +74,21 @@ async function* readFeatures(source: OpenSource, stored: Spool, comments: string
             'Mend it, or set --input-format delimited.',
         );
       }
-      features.push({ line, cells, attributes: parseAttributes(cells[8] ?? '') });
+      features.push({ line, cells, attributes: parseAttributes(cells[8] ?? '', source.options.attributes) });
     }
     if (features.length > 0) yield features;
   }
 }
 
 /** GFF3 writes `key=value` with percent escapes, and GTF `key "value"`. The values of a repeated key are joined. */
-function parseAttributes(cell: string): Map<string, string> {
+function parseAttributes(cell: string, wanted?: string[]): Map<string, string> {
   const attributes = new Map<string, string>();
   // A spreadsheet that saves a GTF file quotes the whole cell.
   const text = /^".*"$/.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell;
   if (text === '.') return attributes;
   for (const [, key, escaped, spaced] of text.matchAll(/([^\s;=]+)(?: ?=([^;]*)|((?:"[^"]*"|[^;"]+|")*))/g)) {
     if (key.startsWith('#')) break;
+    if (wanted && !wanted.includes(key)) continue;
     const value =
       escaped === undefined
         ? spaced

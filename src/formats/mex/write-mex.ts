@@ -2,16 +2,15 @@ import type { RecordBatch } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
 import { toText } from '../columns/cast.js';
 import { textAt } from '../columns/text-column.js';
-import { compress } from '../compression/compress.js';
 import type { WritableTable } from '../write-table.js';
-import { MEX_FILES, packTar } from './tar.js';
+import { matrixFiles } from './matrix-files.js';
+import { packTar } from './tar.js';
 
 /** In order of preference. */
 const VALUE_NAMES = ['molecules', 'umis', 'count', 'counts', 'reads'];
 const FEATURE_NAMES = ['feature', 'gene', 'sequence', 'representative', 'match'];
 /** Figures about a row, which say nothing of where it goes in the matrix. */
 const FIGURE_NAMES = [...VALUE_NAMES, 'cluster', 'representative', 'members', 'radius', 'distance'];
-const LINES_AT_ONCE = 2 ** 15;
 
 /** Positions in the schema. */
 interface Axes {
@@ -50,17 +49,10 @@ async function* mexFiles({ schema, batches }: WritableTable): AsyncGenerator<{ n
   for await (const batch of batches) pieces.push(entriesOf(batch, axes, barcodeLabels, featureLabels));
   const [barcodes, features] = [barcodeLabels.sorted(), featureLabels.sorted()];
   const { keys, values } = sumEntries(pieces, barcodes.places, features.places);
-  const height = features.names.length;
-  const header = `%%MatrixMarket matrix coordinate integer general\n${height} ${barcodes.names.length} ${keys.length}\n`;
-  const entry = (at: number): string => `${(keys[at] % height) + 1} ${Math.floor(keys[at] / height) + 1} ${values[at]}`;
-  const contents = [
-    lines('', barcodes.names.length, (at) => barcodes.names[at]),
-    lines('', height, (at) => `${features.names[at]}\t${features.names[at]}\tGene Expression`),
-    lines(header, keys.length, entry),
-  ];
-  for (const [index, name] of MEX_FILES.entries()) {
+  const named = features.names.map((name) => ({ id: name, name }));
+  for (const { name, chunks: contents } of matrixFiles({ barcodes: barcodes.names, features: named, keys, values })) {
     const chunks: Uint8Array[] = [];
-    for await (const chunk of compress(contents[index], 'gzip')) chunks.push(chunk);
+    for await (const chunk of contents) chunks.push(chunk);
     yield { name, chunks };
   }
 }
@@ -139,12 +131,4 @@ function sumEntries(
     values[low] += value;
   });
   return { keys, values };
-}
-
-async function* lines(header: string, count: number, line: (at: number) => string): AsyncGenerator<Uint8Array> {
-  yield Buffer.from(header);
-  for (let start = 0; start < count; start += LINES_AT_ONCE) {
-    const length = Math.min(LINES_AT_ONCE, count - start);
-    yield Buffer.from(Array.from({ length }, (_, index) => `${line(start + index)}\n`).join(''));
-  }
 }

@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { type Data, Field, Int32, makeData, Schema, Utf8 } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
+import { textFromStrings } from '../columns/text-column.js';
 import type { OpenSource, Table } from '../table.js';
+import type { BamAlignments } from './bam-records.js';
 import { TAG_NAME } from './formats.js';
 import { type ReadBatch, resumed } from './read-batch.js';
-import { joinSpans, type Spans } from './spans.js';
+import { joinSpans, type Spans, spansOf } from './spans.js';
 
 const TEXT_FIELDS = ['name', 'reference', 'cigar', 'mate_reference', 'sequence', 'quality'] as const;
 export type TextField = (typeof TEXT_FIELDS)[number];
@@ -37,6 +39,21 @@ export interface Alignments {
   /** Each record's tags other than `known`, as `NAME:TYPE:VALUE` with tabs between them. */
   otherTags(known: Set<number>): Spans;
   place(row: number): string;
+  asBam(): BamAlignments;
+}
+
+export interface AlignmentHeader {
+  /** The lines that start with `@`, with a character for each byte. */
+  text: string;
+  references: { name: string; length: number }[];
+}
+
+/** What a table of SAM or BAM, and each of its batches, has beyond other tables. */
+export type AlignmentTable = Table & { alignmentHeader: AlignmentHeader };
+export type AlignmentBatch = ReadBatch & Pick<Alignments, 'asBam'>;
+
+export function referenceNames({ references }: AlignmentHeader): Spans {
+  return spansOf(textFromStrings(references.map(({ name }) => name)));
 }
 
 /** The two characters of a tag's name as one number. */
@@ -45,7 +62,11 @@ export function tagKey(name: string): number {
 }
 
 /** A table of the eleven fixed fields, a column for each tag, and `tags` for any that turn up later. */
-export async function alignmentTable(records: AsyncGenerator<Alignments>, source: OpenSource): Promise<Table> {
+export async function alignmentTable(
+  records: AsyncGenerator<Alignments>,
+  source: OpenSource,
+  alignmentHeader: AlignmentHeader,
+): Promise<AlignmentTable> {
   const sample: Alignments[] = [];
   const tags = new Set<string>();
   let next = await records.next();
@@ -68,7 +89,8 @@ export async function alignmentTable(records: AsyncGenerator<Alignments>, source
     if (isTextField(name)) return textOrNull(batch.text(name), batch);
     return textOrNull(name === 'tags' ? batch.otherTags(known) : batch.tag(name), batch);
   };
-  const asReads = (batch: Alignments): ReadBatch => ({
+  const asReads = (batch: Alignments): AlignmentBatch => ({
+    asBam: batch.asBam,
     size: batch.size,
     place: batch.place,
     column: (index) => column(batch, names[index]),
@@ -76,14 +98,19 @@ export async function alignmentTable(records: AsyncGenerator<Alignments>, source
     sequences: () => batch.text('sequence'),
     qualities: () => batch.text('quality'),
     counts: null,
-    flags: Uint16Array.from(batch.numbers('flag')),
+    flags: new Uint16Array(batch.numbers('flag')),
   });
   async function* batches(): AsyncGenerator<ReadBatch> {
     for (const batch of sample.splice(0)) yield asReads(batch);
     for await (const batch of resumed(next, records)) yield asReads(batch);
   }
   const fields = names.map((name) => new Field(name, isNumber(name) ? new Int32() : new Utf8(), true));
-  return { schema: new Schema(fields), batches: batches(), roles: { sequence: 'sequence', count: null } };
+  return {
+    schema: new Schema(fields),
+    batches: batches(),
+    roles: { sequence: 'sequence', count: null },
+    alignmentHeader,
+  };
 }
 
 function isTextField(name: string): name is TextField {

@@ -19,15 +19,50 @@ const MATE_REFERENCE = 20;
 const MATE_POSITION = 24;
 const TEMPLATE_LENGTH = 28;
 export const FIXED_BYTES = 32;
+export const FIELD = {
+  REFERENCE,
+  POSITION,
+  NAME_BYTES,
+  MAPQ,
+  OPERATIONS,
+  FLAGS,
+  BASES,
+  MATE_REFERENCE,
+  MATE_POSITION,
+  TEMPLATE_LENGTH,
+};
 
-const BASE_LETTERS = Buffer.from('=ACMGRSVTWYHKDBN');
-const OPERATION_LETTERS = Buffer.from('MIDNSHP=XB??????');
+export const BASE_LETTERS = Buffer.from('=ACMGRSVTWYHKDBN');
+export const OPERATION_LETTERS = Buffer.from('MIDNSHP=XB??????');
 const SOFT_CLIP = 4;
 const NO_QUALITY = 255;
 const LONG_CIGAR = tagKey('CG');
+const TEXT_TAG = 90;
+
+/** Records in BAM's own form, to read in place. Offsets are into `view`, which covers `records.bytes`. */
+export interface BamAlignments extends Alignments {
+  /** Each follows its 4-byte length. */
+  records: Spans;
+  view: DataView;
+  /** A field of `FIELD`. References and positions count from 0, and are -1 where missing. */
+  int32(row: number, field: number): number;
+  flags(row: number): number;
+  /** An operation is 4 bytes: its length times 16, plus its place in `OPERATION_LETTERS`. */
+  operationsStart(row: number): number;
+  operationsEnd(row: number): number;
+  /** Where the tag with this `tagKey` starts, or -1. */
+  findTag(row: number, key: number): number;
+}
+
+/** Where the tags of the record at `start` begin. */
+export function tagsStartAt(view: DataView, start: number): number {
+  const bases = view.getInt32(start + BASES, true);
+  const cigarEnd = FIXED_BYTES + view.getUint8(start + NAME_BYTES) + 4 * view.getUint16(start + OPERATIONS, true);
+  return start + cigarEnd + Math.ceil(bases / 2) + bases;
+}
 
 /** Decodes the fields of BAM records as they are asked for. `records` leaves out the length before each. */
-export function bamAlignments(records: Spans, references: Spans, place: (row: number) => string): Alignments {
+export function bamAlignments(records: Spans, references: Spans, place: (row: number) => string): BamAlignments {
   const { starts, ends } = records;
   const bytes = asBuffer(records.bytes);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -39,7 +74,7 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
   const cigarStart = (row: number): number => starts[row] + FIXED_BYTES + bytes[starts[row] + NAME_BYTES];
   const basesStart = (row: number): number => cigarStart(row) + 4 * uint16(row, OPERATIONS);
   const qualityStart = (row: number): number => basesStart(row) + Math.ceil(int32(row, BASES) / 2);
-  const tagsStart = (row: number): number => qualityStart(row) + int32(row, BASES);
+  const tagsStart = (row: number): number => tagsStartAt(view, starts[row]);
   const keyAt = (at: number): number => view.getUint16(at, true);
   const nextTag = (row: number, at: number): number => {
     const end = tagEnd(bytes, at, ends[row]);
@@ -60,6 +95,26 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     if (view.getUint32(cigarStart(row), true) !== int32(row, BASES) * 16 + SOFT_CLIP) return -1;
     const at = findTag(row, LONG_CIGAR);
     return at >= 0 && bytes.toString('latin1', at + 2, at + 4) === 'BI' ? at : -1;
+  };
+  const operationsStart = (row: number): number => {
+    const tag = longCigar(row);
+    return tag < 0 ? cigarStart(row) : tag + 8;
+  };
+  const operationsEnd = (row: number): number => {
+    const tag = longCigar(row);
+    return tag < 0 ? basesStart(row) : nextTag(row, tag);
+  };
+  /** The values where they are, or null if one is not stored as text. */
+  const textTag = (key: number): Spans | null => {
+    const values = emptySpans(bytes, size);
+    for (let row = 0; row < size; row++) {
+      const at = findTag(row, key);
+      if (at < 0) continue;
+      if (bytes[at + 2] !== TEXT_TAG) return null;
+      values.starts[row] = at + 3;
+      values.ends[row] = nextTag(row, at) - 1;
+    }
+    return values;
   };
   const eachTag = (row: number, visit: (start: number, end: number) => void): void => {
     const cigar = longCigar(row);
@@ -105,9 +160,7 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     mate_reference: () => referenceNames(MATE_REFERENCE),
     cigar: () =>
       TextBuilder.rows(size, (row, text) => {
-        const tag = longCigar(row);
-        const end = tag < 0 ? basesStart(row) : nextTag(row, tag);
-        for (let at = tag < 0 ? cigarStart(row) : tag + 8; at < end; at += 4) {
+        for (let at = operationsStart(row), end = operationsEnd(row); at < end; at += 4) {
           text.integer(view.getUint32(at, true) >>> 4);
           text.byte(OPERATION_LETTERS[bytes[at] & 15]);
         }
@@ -137,9 +190,17 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     mate_position: (row) => int32(row, MATE_POSITION) + 1,
     template_length: (row) => int32(row, TEMPLATE_LENGTH),
   };
-  return {
+  const alignments: BamAlignments = {
     size,
     place,
+    records,
+    view,
+    int32,
+    flags: numbers.flag,
+    operationsStart,
+    operationsEnd,
+    findTag,
+    asBam: () => alignments,
     text: (field) => texts[field](),
     numbers: (field) => new Int32Array(size).map((_, row) => numbers[field](row)),
     tagNames(row) {
@@ -149,10 +210,13 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     },
     tag(name) {
       const key = tagKey(name);
-      return TextBuilder.rows(size, (row, text) => {
-        const at = findTag(row, key);
-        if (at >= 0) writeTagValue(bytes, at, nextTag(row, at), text);
-      });
+      return (
+        textTag(key) ??
+        TextBuilder.rows(size, (row, text) => {
+          const at = findTag(row, key);
+          if (at >= 0) writeTagValue(bytes, at, nextTag(row, at), text);
+        })
+      );
     },
     otherTags: (known) =>
       TextBuilder.rows(size, (row, text) => {
@@ -162,4 +226,5 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
         });
       }),
   };
+  return alignments;
 }

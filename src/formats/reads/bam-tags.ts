@@ -4,7 +4,7 @@ import type { TextBuilder } from './text-builder.js';
 // type, a 32-bit length and the elements.
 
 const [TAB, COMMA, COLON, CHARACTER, ARRAY, HEX, TEXT, INTEGER, FLOAT, DOUBLE] = Buffer.from('\t,:ABHZifd');
-const VALUE_BYTES = new Uint8Array(256);
+export const VALUE_BYTES = new Uint8Array(256);
 for (const [types, size] of Object.entries({ AcC: 1, sS: 2, iIf: 4, d: 8 })) {
   for (const type of Buffer.from(types)) VALUE_BYTES[type] = size;
 }

@@ -1,18 +1,18 @@
 import { HamtileError } from '../../errors.js';
 import { describeBytes, MAX_LINE_BYTES } from '../limits.js';
 import type { OpenSource, Table } from '../table.js';
-import { type Alignments, alignmentTable } from './alignment-table.js';
+import { type AlignmentHeader, type Alignments, alignmentTable, referenceNames } from './alignment-table.js';
 import { bamAlignments, FIXED_BYTES } from './bam-records.js';
 import { SpanList, type Spans } from './spans.js';
 
 const BLOCK_BYTES = 512 * 1024;
 
 export async function readBam(source: OpenSource): Promise<Table> {
-  return alignmentTable(bamRecords(source, await readReferences(source)), source);
+  const header = await readHeader(source);
+  return alignmentTable(bamRecords(source, referenceNames(header)), source, header);
 }
 
-/** Reads the header, and gives the names of the reference sequences. */
-async function readReferences({ bytes: stream, name }: OpenSource): Promise<Spans> {
+async function readHeader({ bytes: stream, name }: OpenSource): Promise<AlignmentHeader> {
   let headerBytes = 0;
   const take = async (size: number): Promise<Buffer> => {
     headerBytes += size;
@@ -25,19 +25,18 @@ async function readReferences({ bytes: stream, name }: OpenSource): Promise<Span
   if (start.toString('latin1', 0, 4) !== 'BAM\x01') {
     throw new HamtileError('input', `${name}: not a BAM file. Leave out --input-format to have its format detected.`);
   }
-  await take(start.readUInt32LE(4));
-  const names = new SpanList();
-  const entries: Buffer[] = [];
-  let length = 0;
+  const [text] = (await take(start.readUInt32LE(4))).toString('latin1').split('\0', 1);
+  const references: AlignmentHeader['references'] = [];
   for (let left = (await take(4)).readUInt32LE(); left > 0; left--) {
     // The name and its closing zero are followed by the sequence's length.
     const entry = await take((await take(4)).readUInt32LE() + 4);
     if (entry.length < 6) throw new HamtileError('input', `${name}: the BAM header is damaged. Copy the file again.`);
-    entries.push(entry);
-    names.add(length, length + entry.length - 5);
-    length += entry.length;
+    references.push({
+      name: entry.toString('utf8', 0, entry.length - 5),
+      length: entry.readUInt32LE(entry.length - 4),
+    });
   }
-  return names.take(Buffer.concat(entries));
+  return { text, references };
 }
 
 async function* bamRecords(source: OpenSource, references: Spans): AsyncGenerator<Alignments> {

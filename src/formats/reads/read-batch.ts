@@ -7,12 +7,15 @@ import { joinSpans, pickSpans, type Spans, spansOf } from './spans.js';
 
 /** The bits of a SAM flag that say what kind of read a record holds. */
 export const FLAG = {
+  paired: 1,
   unmapped: 4,
+  mateUnmapped: 8,
   reversed: 16,
   firstMate: 64,
   secondMate: 128,
   notPrimary: 256 | 2048,
   failed: 512,
+  duplicate: 1024,
 } as const;
 
 /** A batch of a sequencing format. Extraction reads it in place, without building its columns. */

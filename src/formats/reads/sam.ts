@@ -1,6 +1,9 @@
 import { HamtileError } from '../../errors.js';
 import type { OpenSource, Table } from '../table.js';
 import { type Alignments, alignmentTable, type NumberField, type TextField, tagKey } from './alignment-table.js';
+import { once } from './read-batch.js';
+import { peekSamHeader } from './sam-header.js';
+import { type SamEncoder, samEncoder } from './sam-to-bam.js';
 import { emptySpans, type Spans, spanText } from './spans.js';
 import { checkQualityLengths, parseIntegers, type TabRecords, tabRecords } from './tab-records.js';
 
@@ -25,14 +28,16 @@ const NUMBERS: Record<NumberField, { index: number; range: [number, number] }> =
   template_length: { index: 8, range: [-LARGEST, LARGEST] },
 };
 
-export function readSam(source: OpenSource): Promise<Table> {
+export async function readSam(source: OpenSource): Promise<Table> {
+  const header = await peekSamHeader(source);
+  const encode = once(() => samEncoder(header));
   async function* records(): AsyncGenerator<Alignments> {
-    for await (const lines of tabRecords(source, 'SAM', 11, '@')) yield samAlignments(lines);
+    for await (const lines of tabRecords(source, 'SAM', 11, '@')) yield samAlignments(lines, encode);
   }
-  return alignmentTable(records(), source);
+  return alignmentTable(records(), source, header);
 }
 
-function samAlignments({ fields, place }: TabRecords): Alignments {
+function samAlignments({ fields, place }: TabRecords, encode: () => SamEncoder): Alignments {
   for (const index of Object.values(TEXT_INDEX)) emptyStars(fields[index]);
   checkQualityLengths(fields[TEXT_INDEX.sequence], fields[TEXT_INDEX.quality], true, place);
   const tags = fields[11];
@@ -49,9 +54,10 @@ function samAlignments({ fields, place }: TabRecords): Alignments {
       }
     }
   };
-  return {
+  const alignments: Alignments = {
     size,
     place,
+    asBam: () => encode()(alignments, tags),
     text: (field) => fields[TEXT_INDEX[field]],
     numbers: (field) => parseIntegers(fields[NUMBERS[field].index], field, NUMBERS[field].range, place),
     tagNames: (row) =>
@@ -82,6 +88,7 @@ function samAlignments({ fields, place }: TabRecords): Alignments {
       return others;
     },
   };
+  return alignments;
 }
 
 function emptyStars({ bytes, starts, ends }: Spans): void {

@@ -1,9 +1,16 @@
 import { HamtileError } from '../../errors.js';
+import { writeResult } from '../../formats/file-formats.js';
 import { readTable } from '../../formats/read-table.js';
 import { toRecordBatch } from '../../formats/table.js';
-import { writeTable } from '../../formats/write-table.js';
 import { parseSize } from '../../operations/engine-options.js';
-import { type ByteSource, type Context, emptySummary, type Inputs, type Result } from '../../operations/operation.js';
+import {
+  type ByteSource,
+  type Context,
+  emptySummary,
+  type FileResult,
+  type Inputs,
+  type Result,
+} from '../../operations/operation.js';
 import { parseOptions } from '../../operations/parse-options.js';
 import { OPERATIONS } from '../../operations/registry.js';
 import { formatBytes } from '../../sequences/memory.js';
@@ -15,7 +22,7 @@ export async function performTask({ work, output, limits }: Task, context: Conte
   const result = await startWork(work, limits, context);
   async function* limited(): AsyncGenerator<Uint8Array> {
     let size = 0;
-    for await (const chunk of writeTable(result, output.format)) {
+    for await (const chunk of writeResult(result, output.format)) {
       context.signal?.throwIfAborted();
       size += chunk.length;
       if (size > limits.maxResultBytes) {
@@ -28,7 +35,7 @@ export async function performTask({ work, output, limits }: Task, context: Conte
   return { payload: await spool(limited(), { ...output, use: 'result' }), summary: result.summary };
 }
 
-async function startWork(work: Work, limits: TaskLimits, context: Context): Promise<Result> {
+async function startWork(work: Work, limits: TaskLimits, context: Context): Promise<Result | FileResult> {
   if (work.kind === 'convert') return readStoredResult(work, context);
   if (work.kind === 'inspect') return inspect(toSource(work.input, limits), work.options, context);
 

@@ -1,5 +1,5 @@
 import type { ErrorKind } from '../../errors.js';
-import type { OutputFormatName } from '../../formats/write-table.js';
+import type { ResultFormatName } from '../../formats/file-formats.js';
 import type { Summary } from '../../operations/operation.js';
 import type { Progress } from '../../progress.js';
 import type { Payload } from '../payload.js';
@@ -28,7 +28,7 @@ export type Work =
 /** What a device process is asked to do: some work that gives a table, and where that table's bytes go. */
 export interface Task {
   work: Work;
-  output: { format: OutputFormatName; path: string; memoryBytes: number };
+  output: { format: ResultFormatName; path: string; memoryBytes: number };
   limits: TaskLimits;
 }
 

@@ -1,7 +1,8 @@
+import { FILE_FORMATS } from '../../formats/file-formats.js';
 import { OUTPUT_FORMATS } from '../../formats/write-table.js';
 import { inspectOptions } from '../../jobs/processes/inspect.js';
 import type { OptionSchema } from '../../operations/describe-options.js';
-import type { Operation } from '../../operations/operation.js';
+import type { AnyOperation } from '../../operations/operation.js';
 import { describeOptions } from '../../operations/parse-options.js';
 import { VERSION } from '../../version.js';
 import { PROBLEM_TYPE } from '../problem.js';
@@ -43,7 +44,7 @@ const BYTES: Schema = { type: 'string', format: 'binary' };
 const json = (schema: Schema): Content => ({ 'application/json': { schema } });
 
 /** The whole interface. Operations and their parameters come from the registry and the option schemas. */
-export function describeApi(operations: Iterable<Operation>, needsToken: boolean): OpenApiDocument {
+export function describeApi(operations: Iterable<AnyOperation>, needsToken: boolean): OpenApiDocument {
   const paths: OpenApiDocument['paths'] = {};
   function group(tag: string, shared: Partial<Route> = {}) {
     return (line: string, operationId: string, summary: string, reply: Reply, more: Partial<Route> = {}): void => {
@@ -79,10 +80,14 @@ export function describeApi(operations: Iterable<Operation>, needsToken: boolean
   const key = parameter('header', 'Idempotency-Key', 'The same request with the same key gives the same job again.');
 
   for (const operation of operations) {
-    const { name, description } = operation;
-    direct(`POST /v1/${name}`, name, description, result, request(operation, format));
+    const { name, description, fileFormat } = operation;
+    const reply: Reply = fileFormat
+      ? [200, result[1], { [FILE_FORMATS[fileFormat].mediaType]: { schema: BYTES } }]
+      : result;
+    const formats = fileFormat ? [] : [format];
+    direct(`POST /v1/${name}`, name, description, reply, request(operation, ...formats));
     const accepted = job(202, 'The job, safe on disk.');
-    jobs(`POST /v1/jobs/${name}`, `${name}Job`, `Run ${name} as a job.`, accepted, request(operation, format, key));
+    jobs(`POST /v1/jobs/${name}`, `${name}Job`, `Run ${name} as a job.`, accepted, request(operation, ...formats, key));
   }
   const findings: Reply = [200, 'The first rows, with the findings and columns in the summary.', json(ref('Result'))];
   const inspection = request({ options: inspectOptions, extraInputs: {} });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { HamtileError } from '../../errors.js';
-import type { OutputFormatName } from '../../formats/write-table.js';
+import type { ResultFormatName } from '../../formats/file-formats.js';
 import { removeFolder } from '../../jobs/disk.js';
 import type { TaskResult, Work } from '../../jobs/processes/task.js';
 import { CLIENT_LEFT } from '../observe.js';
@@ -14,7 +14,7 @@ export interface Waiting {
   /** For this request's files. It is made only if one is written, and removed afterwards. */
   folder: string;
   /** Does `work` on a device process, and gives its result only when that is complete. */
-  perform(work: Work, inputBytes: number, format: OutputFormatName): Promise<TaskResult>;
+  perform(work: Work, inputBytes: number, format: ResultFormatName): Promise<TaskResult>;
 }
 
 /** Handles a request whose client waits for the result. Its leaving, or the time limit, stops the work. */

@@ -1,12 +1,12 @@
 import { createHash, type Hash } from 'node:crypto';
 import { join } from 'node:path';
 import { HamtileError } from '../../errors.js';
-import type { OutputFormatName } from '../../formats/write-table.js';
+import { fileFormatOf, type ResultFormatName } from '../../formats/file-formats.js';
 import { requireDiskSpace } from '../../jobs/disk.js';
 import { spool } from '../../jobs/payload.js';
 import { SMALL_BYTES } from '../../jobs/processes/request-lanes.js';
 import type { TaskInput } from '../../jobs/processes/task.js';
-import type { Operation } from '../../operations/operation.js';
+import type { AnyOperation } from '../../operations/operation.js';
 import { describeOptions, parseOptions } from '../../operations/parse-options.js';
 import { suggest } from '../../operations/suggest.js';
 import type { Exchange, Services } from '../services.js';
@@ -15,12 +15,12 @@ import { readMultipart } from './multipart.js';
 import { parseFormat } from './result-format.js';
 
 /** What a route takes. */
-export type Signature = Pick<Operation, 'options' | 'extraInputs'>;
+export type Signature = Pick<AnyOperation, 'options' | 'extraInputs' | 'fileFormat'>;
 
 export interface Received {
   /** Valid, and still as text. */
   options: Record<string, string>;
-  format?: OutputFormatName;
+  format?: ResultFormatName;
   /** The files in the body. */
   files: TaskInput[];
   /** The uploads that the request names, in its order. */
@@ -112,7 +112,11 @@ function interpret(parameters: string[][], signature: Signature, incomplete: boo
   }
   const { format, ...options } = Object.fromEntries(given);
   if (!incomplete) parseOptions(signature.options, options);
-  return { options, format: format === undefined ? undefined : parseFormat(format), uploads };
+  return {
+    options,
+    format: fileFormatOf(signature.fileFormat, format) ?? (format === undefined ? undefined : parseFormat(format)),
+    uploads,
+  };
 }
 
 function checkRoles({ extraInputs }: Signature, files: { role: string }[], uploads: { role: string }[]): void {

@@ -1,5 +1,6 @@
 import { parseAccept } from 'hono/utils/accept';
 import { HamtileError } from '../../errors.js';
+import { RESULT_FORMATS, type ResultFormatName } from '../../formats/file-formats.js';
 import { OUTPUT_FORMATS, type OutputFormatName } from '../../formats/write-table.js';
 import { suggest } from '../../operations/suggest.js';
 import { Problem } from '../problem.js';
@@ -32,7 +33,7 @@ export function acceptedFormat(c: Exchange, fallback: OutputFormatName = 'json')
   throw new Problem(406, `Accept allows none of ${types}. Name one of them, or give format=.`);
 }
 
-export function contentType(format: OutputFormatName): string {
-  const { mediaType } = OUTPUT_FORMATS[format];
+export function contentType(format: ResultFormatName): string {
+  const { mediaType } = RESULT_FORMATS[format];
   return mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType;
 }

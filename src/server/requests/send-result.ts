@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import type { OutputFormatName } from '../../formats/write-table.js';
+import type { ResultFormatName } from '../../formats/file-formats.js';
 import type { TaskResult } from '../../jobs/processes/task.js';
 import type { Summary } from '../../operations/operation.js';
 import type { Exchange } from '../services.js';
@@ -15,7 +15,7 @@ const MAX_SUMMARY_LENGTH = 3000;
 export async function sendResult(
   c: Exchange,
   { payload, summary }: TaskResult,
-  format: OutputFormatName,
+  format: ResultFormatName,
 ): Promise<Response> {
   const headers = {
     'Content-Type': contentType(format),

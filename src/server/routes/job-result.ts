@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import * as v from 'valibot';
-import { OUTPUT_FORMATS } from '../../formats/write-table.js';
+import { fileFormatOf, isFileFormat, RESULT_FORMATS, type ResultFormatName } from '../../formats/file-formats.js';
 import { publish, unlessMissing } from '../../jobs/disk.js';
 import type { Job } from '../../jobs/job.js';
-import { resultFile, STORED_FORMAT } from '../../jobs/run-job.js';
+import { resultFile, storedFormat } from '../../jobs/run-job.js';
 import { text } from '../../operations/option.js';
 import { parseOptions } from '../../operations/parse-options.js';
 import { describeFailure, Problem } from '../problem.js';
@@ -17,7 +17,7 @@ const resultOptions = v.strictObject({ format: v.optional(text({ description: 'T
 /** Sends a result as it is stored, or has a device process convert it. A large conversion is kept for the next time. */
 export async function sendJobResult(c: Exchange, services: Services, job: Job): Promise<Response> {
   const asked = parseOptions(resultOptions, c.req.query()).format;
-  const format = asked === undefined ? acceptedFormat(c, job.format) : parseFormat(asked);
+  const format = chooseFormat(c, job, asked);
   const { summary } = job;
   if (!summary) throw noResult(job);
 
@@ -25,7 +25,7 @@ export async function sendJobResult(c: Exchange, services: Services, job: Job): 
   const path = resultFile(folder, format);
   const kept = await stat(path).catch(unlessMissing);
   const convert = async (): Promise<Response> => {
-    const stored = resultFile(folder, STORED_FORMAT);
+    const stored = resultFile(folder, storedFormat(job));
     const { size } = await stat(stored);
     return services.admission.admit(0, () =>
       whileClientWaits(c, services, async ({ perform }) => {
@@ -40,9 +40,14 @@ export async function sendJobResult(c: Exchange, services: Services, job: Job): 
   const response = await sending.catch(async (error) => {
     throw (await services.store.read(job)) ? error : new Problem(404, `The job ${job.id} has just been removed.`);
   });
-  const name = `${job.operation}-${job.id.slice(0, 8)}${OUTPUT_FORMATS[format].endings[0]}`;
+  const name = `${job.operation}-${job.id.slice(0, 8)}${RESULT_FORMATS[format].endings[0]}`;
   response.headers.set('Content-Disposition', `attachment; filename="${name}"`);
   return response;
+}
+
+function chooseFormat(c: Exchange, { format }: Job, asked: string | undefined): ResultFormatName {
+  if (isFileFormat(format)) return fileFormatOf(format, asked) ?? format;
+  return asked === undefined ? acceptedFormat(c, format) : parseFormat(asked);
 }
 
 function noResult({ state, error }: Job): Problem {

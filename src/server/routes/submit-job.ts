@@ -3,7 +3,7 @@ import { HamtileError } from '../../errors.js';
 import { removeFolder, requireDiskSpace } from '../../jobs/disk.js';
 import type { Job } from '../../jobs/job.js';
 import { newJobId } from '../../jobs/job-store.js';
-import type { Operation } from '../../operations/operation.js';
+import type { AnyOperation } from '../../operations/operation.js';
 import { describeJob } from '../job-document.js';
 import { Problem, tryLater } from '../problem.js';
 import { digestOf, gatherInputs, receive } from '../requests/receive.js';
@@ -12,7 +12,7 @@ import type { Exchange, Services } from '../services.js';
 const MAX_KEY_LENGTH = 255;
 
 /** Answers 202 only once the job and its inputs are safe on disk. */
-export async function submitJob(c: Exchange, services: Services, operation: Operation): Promise<Response> {
+export async function submitJob(c: Exchange, services: Services, operation: AnyOperation): Promise<Response> {
   const { store, queue, settings, admission, log } = services;
   const { owner, requestId } = c.var;
   const key = c.req.header('Idempotency-Key');

@@ -1,0 +1,76 @@
+import { HamtileError } from '../../errors.js';
+import type { AlignmentFile } from '../../formats/bam/read-alignments.js';
+import { type BamAlignments, FIELD } from '../../formats/reads/bam-records.js';
+import type { MemoryBudget } from '../../sequences/memory.js';
+import { BlockQueue } from './block-queue.js';
+import { type GroupingRules, groupRecords } from './grouping.js';
+import { Mates } from './mates.js';
+import { type MoleculeRules, OpenGroups } from './open-groups.js';
+import { type Block, coordinate } from './verdicts.js';
+
+/** Groups are clustered many at a time: after this much input, so that the engine gets jobs of a useful size. */
+const ROUND_BYTES = 4 * 2 ** 20;
+const QUEUE_BYTES = 128 * 2 ** 20;
+
+export interface DedupRules extends GroupingRules, MoleculeRules {
+  keepDuplicates: boolean;
+  budget: MemoryBudget;
+}
+
+/** The records of a sorted file in their order, each with its verdict. `figures` are complete at the end. */
+export async function* judgeRecords(
+  file: AlignmentFile,
+  rules: DedupRules,
+  figures: { molecules: number; longClips: number },
+): AsyncGenerator<Block> {
+  const queue = new BlockQueue(file.name, Math.min(QUEUE_BYTES, rules.budget.spare() / 4));
+  const groups = new OpenGroups();
+  const mates = new Mates();
+  let cursor = Number.NEGATIVE_INFINITY;
+  async function* round(): AsyncGenerator<Block> {
+    await groups.close(cursor, queue.blocks, rules);
+    mates.settle(cursor);
+    yield* queue.settled();
+  }
+  try {
+    let [first, newBytes, carried] = [0, 0, 0];
+    for await (const batch of file.batches) {
+      const { size, records } = batch;
+      cursor = checkOrder(batch, cursor);
+      const block: Block = { records, first, verdicts: new Int32Array(size) };
+      if (rules.keepDuplicates) [block.molecules, block.umis] = [new Array(size).fill(''), new Array(size).fill('')];
+      const candidates = groupRecords(batch, rules, block.verdicts);
+      figures.longClips += candidates.longClips;
+      groups.add(candidates, block);
+      mates.add(batch, block);
+      await queue.push(block);
+      first += size;
+      newBytes += records.bytes.length;
+      const held = queue.byteLength + groups.byteLength + mates.byteLength;
+      // A round goes over all that is held, so rounds grow with it, and a deep position takes linear time.
+      if ((newBytes < ROUND_BYTES || queue.records < 2 * carried) && rules.budget.fits(held)) continue;
+      yield* round();
+      const left = queue.byteLength + groups.byteLength + mates.byteLength;
+      rules.budget.require(1.25 * left, `${batch.place(size - 1)}: holding the reads that may still have duplicates`);
+      [newBytes, carried] = [0, queue.records];
+    }
+    cursor = Number.POSITIVE_INFINITY;
+    yield* round();
+    figures.molecules = groups.molecules;
+  } finally {
+    await queue.close();
+  }
+}
+
+/** Returns the coordinate of the last record. */
+function checkOrder({ size, int32, place }: BamAlignments, before: number): number {
+  let last = before;
+  for (let row = 0; row < size; row++) {
+    const next = coordinate(int32(row, FIELD.REFERENCE), int32(row, FIELD.POSITION));
+    if (next < last) {
+      throw new HamtileError('input', `${place(row)}: the reads are not sorted by position. Run samtools sort first.`);
+    }
+    last = next;
+  }
+  return last;
+}

@@ -1,0 +1,115 @@
+import { HamtileError } from '../errors.js';
+import type { AlignmentHeader } from '../formats/reads/alignment-table.js';
+import { type BamAlignments, FIELD } from '../formats/reads/bam-records.js';
+import { FLAG } from '../formats/reads/read-batch.js';
+import { ON_REFERENCE } from '../formats/reads/sam-to-bam.js';
+import type { Annotation, Exon, Gene } from './annotation.js';
+import { type GeneAssigner, NO_GENE, SEVERAL_GENES } from './genes.js';
+
+/** How read 1, or a single read, lies on its transcript: the same way, the opposite way, or either. */
+export const STRANDEDNESS = ['forward', 'reverse', 'none'] as const;
+export type Strandedness = (typeof STRANDEDNESS)[number];
+
+/** Bit i is set where the CIGAR operation i puts bases on the reference: M, = and X. */
+const ALIGNED = 0b110000001;
+
+/** The exons of one reference by their starts, with those of a gene merged where they overlap. */
+interface ExonIndex {
+  starts: Float64Array;
+  ends: Float64Array;
+  /** The furthest end up to each exon, which tells a search backwards when to stop. */
+  reaches: Float64Array;
+  genes: Int32Array;
+  strands: Int8Array;
+  geneEnds: Map<number, number>;
+}
+
+/** A record is from a gene if an aligned base lies in that gene's exons on the right strand, and in no other's. */
+export class GenesFromExons implements GeneAssigner {
+  readonly genes: Gene[];
+  readonly #indexes: (ExonIndex | undefined)[];
+  readonly #sign: number;
+
+  constructor({ name, genes, exons }: Annotation, { references }: AlignmentHeader, strandedness: Strandedness) {
+    this.genes = genes;
+    this.#sign = { forward: 1, reverse: -1, none: 0 }[strandedness];
+    const byPlainName = new Map([...exons].map(([reference, list]) => [plainName(reference), list]));
+    this.#indexes = references.map((reference) => {
+      const list = exons.get(reference.name) ?? byPlainName.get(plainName(reference.name));
+      return list && indexExons(list);
+    });
+    if (references.length > 0 && this.#indexes.every((index) => !index)) {
+      const cause = `it has sequences such as "${genes[0].reference}", and the alignments "${references[0].name}"`;
+      throw new HamtileError('input', `${name}: ${cause}. Give the annotation of the genome that was aligned to.`);
+    }
+  }
+
+  assign(batch: BamAlignments): Int32Array {
+    const { size, view } = batch;
+    const genes = new Int32Array(size).fill(NO_GENE);
+    for (let row = 0; row < size; row++) {
+      const flags = batch.flags(row);
+      const index = flags & FLAG.unmapped ? undefined : this.#indexes[batch.int32(row, FIELD.REFERENCE)];
+      if (!index) continue;
+      const isOpposite = Boolean(flags & FLAG.reversed) !== Boolean(flags & FLAG.paired && flags & FLAG.secondMate);
+      const strand = isOpposite ? -this.#sign : this.#sign;
+      let position = batch.int32(row, FIELD.POSITION);
+      for (let at = batch.operationsStart(row), end = batch.operationsEnd(row); at < end; at += 4) {
+        const operation = view.getUint32(at, true);
+        const [kind, length] = [operation & 15, operation >>> 4];
+        if ((ALIGNED >> kind) & 1) genes[row] = addOverlaps(genes[row], index, position, position + length, strand);
+        if ((ON_REFERENCE >> kind) & 1) position += length;
+      }
+    }
+    return genes;
+  }
+
+  endOf(gene: number, reference: number): number {
+    return this.#indexes[reference]?.geneEnds.get(gene) ?? 0;
+  }
+}
+
+/** `chr1` and `1` are the same sequence, and so are `chrM` and `MT`. */
+function plainName(reference: string): string {
+  return reference.replace(/^chr/i, '').replace(/^MT$/i, 'M');
+}
+
+function addOverlaps(found: number, index: ExonIndex, start: number, end: number, strand: number): number {
+  const { starts, ends, reaches, genes, strands } = index;
+  let after = 0;
+  for (let high = starts.length; after < high; ) {
+    const middle = (after + high) >>> 1;
+    if (starts[middle] < end) after = middle + 1;
+    else high = middle;
+  }
+  let gene = found;
+  for (let exon = after - 1; exon >= 0 && reaches[exon] > start; exon--) {
+    if (ends[exon] <= start || strands[exon] * strand < 0 || genes[exon] === gene) continue;
+    if (gene !== NO_GENE) return SEVERAL_GENES;
+    gene = genes[exon];
+  }
+  return gene;
+}
+
+function indexExons(exons: Exon[]): ExonIndex {
+  const merged: Exon[] = [];
+  const lastOfGene = new Map<number, Exon>();
+  const geneEnds = new Map<number, number>();
+  for (const exon of exons.toSorted((a, b) => a.start - b.start)) {
+    const last = lastOfGene.get(exon.gene);
+    if (last && last.strand === exon.strand && exon.start <= last.end) last.end = Math.max(last.end, exon.end);
+    else lastOfGene.set(exon.gene, merged[merged.push({ ...exon }) - 1]);
+    geneEnds.set(exon.gene, Math.max(exon.end, geneEnds.get(exon.gene) ?? 0));
+  }
+  const ends = Float64Array.from(merged, ({ end }) => end);
+  const reaches = ends.slice();
+  for (let exon = 1; exon < reaches.length; exon++) reaches[exon] = Math.max(reaches[exon], reaches[exon - 1]);
+  return {
+    starts: Float64Array.from(merged, ({ start }) => start),
+    ends,
+    reaches,
+    genes: Int32Array.from(merged, ({ gene }) => gene),
+    strands: Int8Array.from(merged, ({ strand }) => strand),
+    geneEnds,
+  };
+}

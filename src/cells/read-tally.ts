@@ -1,0 +1,108 @@
+import { type ClusterUmis, findMolecules } from '../alignments/umis.js';
+import { rowRange } from '../formats/reads/read-batch.js';
+import { joinSpans, pickSpans, type Spans } from '../formats/reads/spans.js';
+import { range, take, withRoom } from '../sequences/arrays.js';
+import { GroupKeys } from '../sequences/group-keys.js';
+import { NONE } from '../sequences/packed.js';
+import type { TextColumn } from '../sequences/rows.js';
+
+/** An entry's reads, and its share of clustering. */
+const BYTES_PER_ENTRY = 110;
+
+/** A batch of reads. One counts if it has a UMI, and neither its barcode nor its gene is negative. */
+export interface CountedReads {
+  /** Numbers of the caller's choosing. */
+  barcodes: Int32Array;
+  genes: Int32Array;
+  umis: Spans;
+}
+
+export interface CellMolecules {
+  /** For each molecule. */
+  cells: Uint32Array;
+  genes: Uint32Array;
+  reads: Float64Array;
+  /** The corrected UMI of each read of a batch that was added before; empty where it is in no molecule. */
+  correctedUmis(reads: CountedReads): Spans;
+}
+
+/** The reads of each *entry*, which is one UMI of one barcode in one gene. */
+export class ReadTally {
+  readonly #entries = new GroupKeys(2);
+  #reads: Float64Array = new Float64Array(0);
+
+  get byteLength(): number {
+    return 2 * this.#entries.byteLength + BYTES_PER_ENTRY * this.#entries.size;
+  }
+
+  add(reads: CountedReads): void {
+    const before = this.#entries.size;
+    const { entries } = this.#number(reads);
+    this.#reads = withRoom(this.#reads, this.#entries.size, before);
+    for (const entry of entries) this.#reads[entry]++;
+  }
+
+  /** Clusters the UMIs of each cell and gene. `cellOf` gives each barcode's cell, or `NONE`; by default its own number. */
+  async molecules(cluster: ClusterUmis, cellOf?: Uint32Array): Promise<CellMolecules> {
+    const all = range(this.#entries.size);
+    const places = new Uint32Array(this.#entries.spell(0, all).bytes.buffer);
+    for (let at = 0; cellOf && at < places.length; at += 2) places[at] = cellOf[places[at]];
+    const rows = all.filter((entry) => places[2 * entry] !== NONE);
+    const wide = new BigUint64Array(places.buffer);
+    const columns = (some: Uint32Array) => ({
+      groups: [pairColumn(new BigUint64Array(some.length).map((_, index) => wide[some[index]]))],
+      umis: this.#entries.spell(1, some),
+      reads: take(this.#reads, some),
+    });
+    const { size, moleculeOf, idOf, representatives } = await findMolecules({ rows, columns }, cluster);
+    const [cells, genes, bestEntries] = [0, 1, 2].map(() => new Uint32Array(size));
+    const reads = new Float64Array(size);
+    const moleculeOfEntry = all.fill(NONE);
+    for (let index = 0; index < rows.length; index++) {
+      const [entry, molecule] = [rows[index], moleculeOf[index]];
+      moleculeOfEntry[entry] = molecule;
+      reads[molecule] += this.#reads[entry];
+      cells[molecule] = places[2 * entry];
+      genes[molecule] = places[2 * entry + 1];
+      if (idOf[index] === representatives[molecule]) bestEntries[molecule] = entry;
+    }
+    const correctedUmis = (batch: CountedReads): Spans => {
+      const { rows: counted, entries } = this.#number(batch);
+      const molecules = take(moleculeOfEntry, entries);
+      const { bytes, offsets } = this.#entries.spell(
+        1,
+        take(
+          bestEntries,
+          molecules.filter((molecule) => molecule !== NONE),
+        ),
+      );
+      const [starts, ends] = [0, 1].map(() => new Int32Array(batch.genes.length));
+      for (let index = 0, found = 0; index < counted.length; index++) {
+        if (molecules[index] !== NONE)
+          [starts[counted[index]], ends[counted[index]]] = [offsets[found], offsets[++found]];
+      }
+      return { bytes, starts, ends };
+    };
+    return { cells, genes, reads, correctedUmis };
+  }
+
+  #number({ barcodes, genes, umis }: CountedReads): { rows: Int32Array; entries: Uint32Array } {
+    const rows = rowRange(0, genes.length).filter(
+      (row) => barcodes[row] >= 0 && genes[row] >= 0 && umis.starts[row] < umis.ends[row],
+    );
+    const places = new Int32Array(2 * rows.length);
+    for (let index = 0; index < rows.length; index++) {
+      places[2 * index] = barcodes[rows[index]];
+      places[2 * index + 1] = genes[rows[index]];
+    }
+    return {
+      rows,
+      entries: this.#entries.number([pairColumn(places), joinSpans([pickSpans(umis, rows)])], rows.length),
+    };
+  }
+}
+
+/** Two 32-bit numbers to a row, as text for `GroupKeys`. */
+function pairColumn({ buffer }: Int32Array | BigUint64Array): TextColumn {
+  return { bytes: new Uint8Array(buffer), offsets: rowRange(0, buffer.byteLength / 8 + 1, 8) };
+}

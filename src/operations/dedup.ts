@@ -1,0 +1,144 @@
+import * as v from 'valibot';
+import { type DedupRules, judgeRecords } from '../alignments/dedup/judge-records.js';
+import { findRareUmis } from '../alignments/dedup/rare-umis.js';
+import { type Block, REASONS, VERDICT } from '../alignments/dedup/verdicts.js';
+import { GenesFromTags } from '../alignments/genes.js';
+import { findLabels } from '../alignments/labels.js';
+import { HamtileError } from '../errors.js';
+import { editRecords, pickRecords } from '../formats/bam/edit-records.js';
+import { type AlignmentFile, readAlignments } from '../formats/bam/read-alignments.js';
+import { writeBam } from '../formats/bam/write-bam.js';
+import { textFromStrings } from '../formats/columns/text-column.js';
+import { FLAG } from '../formats/reads/read-batch.js';
+import { spansOf } from '../formats/reads/spans.js';
+import { resourceOptions } from './engine-options.js';
+import { EngineRun } from './engine-run.js';
+import { geneOptions, prepareGenes, tagOption, UMI_METHODS, umiClustering, umiOptions } from './molecule-options.js';
+import { type FileOperation, recordDropped, type Summary } from './operation.js';
+import { choice, integer, text, toggle } from './option.js';
+
+const options = v.strictObject({
+  by: v.optional(
+    choice({ description: 'What duplicates share. By default position, unless a source of genes is given.' }, [
+      'position',
+      'gene',
+    ]),
+  ),
+  umi: tagOption('Where the UMIs are: a tag, "name" or "none". By default they are found.', 'name', 'none'),
+  cell: tagOption('Where the cells are: a tag, "name" or "none". By default they are used if found.', 'name', 'none'),
+  namePattern: v.optional(
+    text({ description: "A regular expression for the read's name, with the groups umi and cell.", value: 'REGEX' }),
+  ),
+  ...umiOptions,
+  method: v.optional(
+    choice({ description: 'How neighbouring UMIs become molecules.' }, [...UMI_METHODS, 'percentile']),
+    'directional',
+  ),
+  keepDuplicates: toggle({ description: 'Keep every read: flag the duplicates, and add the tags MI and UB.' }),
+  minMapq: v.optional(integer({ description: 'Leave out reads with a lower mapping quality.', value: 'Q' }, 0, 255), 0),
+  maxClip: v.optional(integer({ description: "How far a soft clip can move a read's 5' end." }, 0, 1_000_000), 1000),
+  ignoreTemplateLength: toggle({ description: "Group pairs by read 1's position alone." }),
+  ...geneOptions,
+  ...resourceOptions,
+});
+
+export interface DedupFigures {
+  /** Records in the result. Mates count as two. */
+  kept: number;
+  molecules: number;
+  /** With `keepDuplicates`: the records that were flagged, and those that are in no molecule. */
+  duplicates?: number;
+  ungrouped?: number;
+}
+
+export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
+  name: 'dedup',
+  description: 'Keep one read per molecule of a sorted BAM file.',
+  extraInputs: { annotation: { description: 'A GTF or GFF3 file, to group reads by its genes.', required: false } },
+  fileFormat: 'bam',
+  options,
+  async run(inputs, options, context) {
+    const hasGenes = Boolean(inputs.annotation?.length) || options.geneTag !== undefined;
+    if (inputs.input.length > 1) {
+      throw new HamtileError('usage', 'dedup takes one file. Run it on each, or join them with samtools merge.');
+    }
+    if (options.by === 'position' && hasGenes) {
+      throw new HamtileError('usage', '--by position uses no genes. Leave out --annotation and --gene-tag, or --by.');
+    }
+    // Progress is the share of the file that is read, which the many short searches would interrupt.
+    const run = await EngineRun.start('dedup', options, { ...context, onProgress: undefined });
+    const summary = Object.assign(run.summary, { kept: 0, molecules: 0 });
+    const genesFor =
+      hasGenes || options.by === 'gene' ? await prepareGenes(inputs.annotation ?? [], options, summary, context) : null;
+    const file = await readAlignments(inputs.input[0], summary, context);
+    const method = options.method === 'percentile' ? 'unique' : options.method;
+    let rules: DedupRules;
+    try {
+      rules = {
+        ...options,
+        ...findLabels(file, options),
+        genes: genesFor?.(file.header) ?? null,
+        cluster: umiClustering(run, { ...options, method }),
+        findRare: options.method === 'percentile' ? findRareUmis : undefined,
+        budget: run.budget,
+      };
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+    Object.assign(file.findings, { umi: rules.umi?.where ?? null, cell: rules.cell?.where ?? null });
+    async function* records(): AsyncGenerator<Uint8Array> {
+      const started = performance.now();
+      const figures = { molecules: 0, longClips: 0 };
+      const tally = new Float64Array(REASONS.length + 1);
+      for await (const block of judgeRecords(file, rules, figures)) {
+        context.signal?.throwIfAborted();
+        const { records, verdicts } = block;
+        for (const verdict of verdicts) tally[-1 - verdict]++;
+        yield options.keepDuplicates
+          ? tagged(block, rules)
+          : pickRecords(records, (row) => verdicts[row] === VERDICT.kept);
+      }
+      summary.molecules = figures.molecules;
+      report(summary, tally, file, rules);
+      if (figures.longClips > 0) {
+        summary.warnings.push(
+          `${figures.longClips} reads are clipped by more than --max-clip, which was used in place of their clips.`,
+        );
+      }
+      summary.seconds.read = (performance.now() - started) / 1000 - (summary.seconds.search ?? 0);
+      await run.noteDevice();
+    }
+    return { chunks: writeBam(file.header, records()), summary };
+  },
+};
+
+function tagged({ records, verdicts, molecules = [], umis = [] }: Block, { umi }: DedupRules): Uint8Array {
+  const MI = spansOf(textFromStrings(molecules));
+  return editRecords(records, {
+    tags: umi ? { MI, UB: spansOf(textFromStrings(umis)) } : { MI },
+    flags: (row, before) => (verdicts[row] === VERDICT.duplicate ? before | FLAG.duplicate : before & ~FLAG.duplicate),
+  });
+}
+
+/** `tally` has the records for each of `REASONS`, and then those that stand for a molecule. */
+function report(summary: Summary & DedupFigures, tally: Float64Array, file: AlignmentFile, rules: DedupRules): void {
+  const total = tally.reduce((sum, records) => sum + records, 0);
+  const [duplicates, chosen] = [tally[0], tally[REASONS.length]];
+  summary.rows = summary.count = total;
+  summary.kept = rules.keepDuplicates ? total : chosen;
+  if (rules.keepDuplicates) Object.assign(summary, { duplicates, ungrouped: total - chosen - duplicates });
+  else for (const [index, reason] of REASONS.entries()) recordDropped(summary, reason, tally[index], tally[index]);
+  if (rules.genes instanceof GenesFromTags) file.findings.geneTag = rules.genes.tag ?? null;
+  if (total === 0 || chosen > 0) return;
+  const reason = REASONS[tally.indexOf(Math.max(...tally))];
+  summary.warnings.push(`${file.name}: no read could be grouped. ${ADVICE[reason] ?? 'None is a primary alignment'}.`);
+}
+
+const ADVICE: Partial<Record<(typeof REASONS)[number], string>> = {
+  lowMapq: 'Lower --min-mapq',
+  noUmi: 'Check that --umi or --name-pattern says where the UMIs are',
+  noCell: 'Check that --cell or --name-pattern says where the cells are',
+  noGene: 'Name the tag of genes with --gene-tag, or give --annotation and check --strandedness',
+  mateMissing: 'Keep read 1 of each pair in the file',
+};

@@ -1,0 +1,259 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { BlockQueue } from '../../src/alignments/dedup/block-queue.js';
+import { VERDICT } from '../../src/alignments/dedup/verdicts.js';
+import { dedup } from '../../src/index.js';
+import { dataFile, dataText, droppedRows, hasTestData, run, seeded } from '../reads/support.js';
+import { hamtile, scratchFolder } from '../support/command.js';
+import { read, recordsOf, runDedup, sam, samtools, sortedBam } from './support.js';
+
+const copies = (count: number, make: (index: number) => string | string[]) =>
+  Array.from({ length: count }, (_, index) => make(index)).flat();
+
+function pair(name: string, first: number, second: number, more = {}) {
+  const length = first <= second ? second + 20 - first : second - first - 20;
+  const [one, two] = first <= second ? [99, 147] : [83, 163];
+  return [
+    read(name, first, { flag: one, mate: '=', matePosition: second, length, ...more }),
+    read(name, second, { flag: two, mate: '=', matePosition: first, length: -length, ...more }),
+  ];
+}
+
+describe.skipIf(!hasTestData)("UMI-tools' data", () => {
+  test('keeps as many reads as UMI-tools by every method', async () => {
+    const rows = dataText('umi-tools/expected/dedup_reads_kept.tsv').trim().split('\n').slice(1);
+    expect(rows).toHaveLength(7);
+    for (const [method, distance, total, kept] of rows.map((row) => row.split('\t'))) {
+      const options = method === 'ignore-umi' ? { umi: 'none' } : { method: method.replace('cluster', 'components') };
+      const { records, summary } = await runDedup(dataFile('umi-tools/chr19.bam'), {
+        ...options,
+        distance: Number(distance) || 1,
+      });
+      expect([method, summary.rows, records.length]).toEqual([method, Number(total), Number(kept)]);
+    }
+  });
+
+  test('count gives its table per cell and gene, before and after dedup', async () => {
+    const expected = dataText('umi-tools/expected/counts_per_cell_per_gene.tsv').trim().split('\n').slice(1);
+    const namePattern = 'CELL_(?P<cell>[ACGT]+):UMI_(?P<umi>[ACGTN]+)';
+    const { rows } = await run('count', [dataFile('umi-tools/chr19_gene_tags.bam')], { namePattern });
+    expect(rows.map(({ XF, cell, molecules }) => `${XF}\t${cell}\t${molecules}`).sort()).toEqual(expected);
+    const { records } = await runDedup(dataFile('umi-tools/chr19_gene_tags.bam'), { by: 'gene' });
+    const keys = records.map(({ name, tags }) => `${tags.XF}\t${/CELL_(\w+)/.exec(name)[1]}`);
+    expect([...new Set(keys)].map((key) => `${key}\t${keys.filter((other) => other === key).length}`).sort()).toEqual(
+      expected,
+    );
+  });
+
+  test("groups Cell Ranger's alignments by its own tags", async () => {
+    const source = readFileSync(`${process.env.HAMTILE_TEST_DATA}/tenx/neurons_5000.bam`);
+    const usable = recordsOf(source).filter(
+      ({ flag, tags }) => !(flag & 256) && tags.CB && tags.UB && /^\w+$/.test(tags.GX ?? ''),
+    );
+    const { records } = await runDedup(source, { by: 'gene', method: 'unique' });
+    expect(records).toHaveLength(new Set(usable.map(({ tags }) => tags.CB + tags.GX + tags.UB)).size);
+  });
+});
+
+test("groups by the unclipped 5' end and the strand, and keeps the best-mapped read of the leading UMI", async () => {
+  const { names, summary } = await runDedup([
+    read('a_AAAA', 100, { mapq: 10 }),
+    read('b_AAAA', 105, { cigar: '2H5S15M', mapq: 30 }),
+    read('c_AAAA', 100, { cigar: '30M', mapq: 20 }),
+    read('d_AAAT', 100),
+    read('e_AAAA', 81, { flag: 16 }),
+    read('f_AAAA', 41, { flag: 16, cigar: '5M45N5M5S' }),
+    read('g_AAAA', 101),
+    read('h_AAAA', 100, { reference: 'chr2' }),
+    read('i_AAAA', 100, { flag: 256 }),
+    read('j_AAAA', 0, { flag: 4, reference: '*', cigar: '*' }),
+    read('nameless', 100),
+  ]);
+  expect(names).toEqual(['f_AAAA', 'g_AAAA', 'b_AAAA', 'h_AAAA']);
+  expect(droppedRows(summary)).toEqual({ duplicate: 4, notPrimary: 1, unmapped: 1, noUmi: 1 });
+});
+
+test('an insertion in a UMI merges under Levenshtein only', async () => {
+  const reads = [...copies(3, (index) => read(`r${index}_ACGTACGT`, 10)), read('s_ACGGTACGT', 10)];
+  expect((await runDedup(reads)).names).toHaveLength(2);
+  expect((await runDedup(reads, { metric: 'levenshtein' })).names).toHaveLength(1);
+});
+
+test.each([
+  ['tags', (cell, umi, index) => read(`r${index}`, 5, { tags: [`CB:Z:${cell}-1`, `UR:Z:${umi}`] }), {}],
+  ['Drop-seq tags', (cell, umi, index) => read(`r${index}`, 5, { tags: [`XC:Z:${cell}`, `XM:Z:${umi}`] }), {}],
+  [
+    'named tags',
+    (cell, umi, index) => read(`r${index}`, 5, { tags: [`zc:Z:${cell}`, `zu:Z:${umi}+TT`] }),
+    { cell: 'zc', umi: 'zu' },
+  ],
+  ['the end of the name', (cell, umi, index) => read(`r_${index}_${cell}_${umi}`, 5), {}],
+  ['marked fields', (cell, umi, index) => read(`r${index}:CELL_${cell}:UMI_${umi}:x`, 5), {}],
+  [
+    'a pattern',
+    (cell, umi, index) => read(`${cell}.${umi}#${index}`, 5),
+    { namePattern: '^(?P<cell>\\w+)\\.(?P<umi>\\w+)' },
+  ],
+])('finds cells and UMIs in %s', async (_, make, options) => {
+  const reads = [
+    ['AAAAAA', 'CCCC'],
+    ['AAAAAA', 'cccc'],
+    ['AAAAAA', 'GGGG'],
+    ['AAAAAT', 'CCCC'],
+  ].map(([cell, umi], index) => make(cell, umi, index));
+  expect((await runDedup(reads, options)).names).toHaveLength(3);
+  expect((await runDedup(reads, { ...options, cell: 'none' })).names).toHaveLength(2);
+});
+
+test('keeps or drops mates together, wherever they lie', async () => {
+  const across = (name: string) => [
+    read(name, 900, { flag: 65, reference: 'chr2', mate: 'chr1', matePosition: 700 }),
+    read(name, 700, { flag: 129, mate: 'chr2', matePosition: 900 }),
+  ];
+  const halfMapped = (name: string) => [
+    read(name, 800, { flag: 69, cigar: '*', mate: '=', matePosition: 800 }),
+    read(name, 800, { flag: 137, mate: '=', matePosition: 800 }),
+  ];
+  const reads = [
+    ...copies(2, (index) => pair(`same${index}_AAAA`, 100, 300)),
+    ...pair('longer_AAAA', 100, 350),
+    ...copies(2, (index) => pair(`reversed${index}_AAAA`, 500, 400)),
+    ...copies(2, (index) => pair(`far${index}_AAAA`, 9_000_000, 600)),
+    ...copies(2, (index) => across(`across${index}_AAAA`)),
+    ...copies(2, (index) => halfMapped(`half${index}_AAAA`)),
+    pair('orphan_AAAA', 50, 60)[1],
+  ];
+  const { names, summary } = await runDedup(reads);
+  expect(names.toSorted()).toEqual(
+    ['across0', 'far0', 'half0', 'longer', 'reversed0', 'same0'].flatMap((name) => [`${name}_AAAA`, `${name}_AAAA`]),
+  );
+  expect(droppedRows(summary)).toEqual({ duplicate: 10, mateMissing: 1 });
+  expect((await runDedup(reads, { ignoreTemplateLength: true })).summary.molecules).toBe(5);
+});
+
+test('flags duplicates and tags molecules while keeping every read', async () => {
+  const reads = [
+    ...pair('a_AAAA', 10, 90, { tags: ['MI:i:7', 'NM:i:0'] }),
+    ...pair('b_AAAA', 10, 90),
+    ...pair('c_AAAC', 10, 90),
+    read('d', 200, { flag: 1024 }),
+  ];
+  const { records, summary } = await runDedup(reads, { keepDuplicates: true });
+  const marks = [
+    ['a_AAAA', 0, '1', 'AAAA'],
+    ['b_AAAA', 1024, '1', 'AAAA'],
+    ['c_AAAC', 1024, '1', 'AAAA'],
+  ];
+  expect(records.map(({ name, flag, tags }) => [name, flag & 1024, tags.MI, tags.UB])).toEqual([
+    ...marks,
+    ...marks,
+    ['d', 0, undefined, undefined],
+  ]);
+  expect(records[0].line).toMatch(/\*\tNM:i:0\tMI:Z:1\tUB:Z:AAAA$/);
+  expect(summary).toMatchObject({ kept: 7, molecules: 1, duplicates: 4, ungrouped: 1, dropped: {} });
+});
+
+test('gives the molecules of a plain count over many rounds, with clips, introns, mates and one deep position', async () => {
+  const random = seeded(5);
+  const padding = `XX:Z:${'x'.repeat(150)}`;
+  const keys = new Set<string>();
+  const reads = copies(45_000, (index) => {
+    const isDeep = index % 3 === 0;
+    const [end, umi, clip] = [
+      isDeep ? 70_000 : 5000 + 40 * random.below(4000),
+      random.text(isDeep ? 6 : 1),
+      random.below(900),
+    ];
+    const [name, kind, intron] = [`r${index}_${umi}TT`, isDeep ? 0 : random.below(3), 1 + random.below(4000)];
+    keys.add(`${end} ${kind} ${umi}`);
+    if (kind === 0) return read(name, end + clip, { cigar: `${clip + 1}S20M`, tags: [padding] });
+    if (kind === 1) return read(name, end - 20 - intron, { flag: 16, cigar: `10M${intron}N10M`, tags: [padding] });
+    return pair(name, end, end - 3000, { tags: [padding] });
+  });
+  const bam = sortedBam(reads);
+  const { records, names, summary, bam: result } = await runDedup(bam, { method: 'unique' });
+  expect([new Set(names).size, summary.molecules]).toEqual([keys.size, keys.size]);
+  expect(
+    records
+      .filter(({ flag }) => flag === 83)
+      .map(({ name }) => name)
+      .sort(),
+  ).toEqual(
+    records
+      .filter(({ flag }) => flag === 163)
+      .map(({ name }) => name)
+      .sort(),
+  );
+  const path = join(scratchFolder(), 'out.bam');
+  writeFileSync(path, result);
+  samtools(['quickcheck', path]);
+  samtools(['index', path]);
+  const [roomy, tight] = [await runDedup(bam), await runDedup(bam, { maxMemory: '262MB' })];
+  expect(roomy.summary.molecules).toBeLessThan(keys.size);
+  expect(tight.bam.equals(roomy.bam)).toBe(true);
+}, 60_000);
+
+test('records that wait on disk come back as they were', async () => {
+  const queue = new BlockQueue('in.bam', 10);
+  const texts = ['first one', 'second', 'third block'];
+  for (const text of texts) {
+    const records = { bytes: Buffer.from(text), starts: Int32Array.of(4), ends: Int32Array.of(text.length) };
+    await queue.push({ records, first: 0, verdicts: Int32Array.of(VERDICT.kept) });
+  }
+  expect(queue.blocks.map(({ records }) => records.bytes.length)).toEqual([9, 0, 0]);
+  const back = [];
+  for await (const { records } of queue.settled()) back.push(records.bytes.toString());
+  await queue.close();
+  expect(back).toEqual(texts);
+});
+
+test('SAM becomes the very records that samtools makes of it', async () => {
+  const tags =
+    'Xa:A:q\tXb:i:-128\tXc:i:-129\tXd:i:255\tXe:i:70000\tXf:i:-70000\tXg:f:1.5\tXh:H:1AE3\tXi:B:s,-1,2\tXj:B:f,0.5\tXk:Z:';
+  const text = sam([
+    `a\t0\tchr1\t16380\t7\t2S3M1I1D1M\t=\t9\t-5\tACGTNrY\tIIII!~I\t${tags}`,
+    `b\t16\tchr1\t20000\t0\t${'1M1D'.repeat(33_000)}\tchr2\t1\t0\t${'A'.repeat(33_000)}\t*`,
+    '*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*',
+  ]);
+  const options = { umi: 'none', keepDuplicates: true };
+  const [ours, theirs] = [
+    await runDedup(text, options),
+    await runDedup(samtools(['view', '--no-PG', '-b', '-'], text), options),
+  ];
+  expect(gunzipSync(ours.bam).equals(gunzipSync(theirs.bam))).toBe(true);
+  expect(ours.records).toHaveLength(3);
+});
+
+test('a file without reads gives one with only its header', async () => {
+  const { bam, records } = await runDedup([]);
+  expect(records).toEqual([]);
+  expect(samtools(['view', '-H', '--no-PG', '-'], (await runDedup(bam)).bam).toString()).toMatch(
+    /@PG\tID:hamtile\.1\tPN:hamtile\tPP:hamtile\t/,
+  );
+});
+
+test.each([
+  [sam([read('a_AC', 9), read('b_AC', 5)]), {}, /record 2: the reads are not sorted.*samtools sort/],
+  [sam([read('a', 9)]), {}, /no UMIs were found.*"a".*--umi/],
+  [sam([read('a', 9, { tags: ['RX:Z:A1'] })]), {}, /record 1: the UMI "A1"/],
+  [`${read('a_AC', 9)}\n`, {}, /no @SQ line for "chr1"/],
+  ['@r\nACGT\n+\nIIII\n', {}, /its format is fastq/],
+  [sam([read('a_AC', 9)]), { by: 'position', geneTag: 'GX' }, /--by position uses no genes/],
+  [sortedBam(copies(9000, (index) => read(`r${index}_AC`, index + 1))).subarray(0, 20_000), {}, /cut off/],
+])('refuses bad input: %#', async (input, options, message) => {
+  await expect(runDedup(input, options)).rejects.toThrow(message);
+});
+
+test('the command and the library write the same bytes, and no other format', async () => {
+  const cwd = scratchFolder();
+  const input = sortedBam([read('a_AC', 9), read('b_AC', 9)]);
+  const piped = await hamtile(['dedup', '-'], { input });
+  expect(recordsOf(piped.bytes)).toHaveLength(1);
+  const parts = [];
+  for await (const chunk of (await dedup(input)).chunks) parts.push(chunk);
+  expect(Buffer.concat(parts).equals(piped.bytes)).toBe(true);
+  const refused = await hamtile(['dedup', '-', '-o', 'out.sam'], { input, cwd });
+  expect([refused.code, refused.stderr]).toEqual([2, expect.stringContaining('End the name with .bam')]);
+});
