@@ -7,7 +7,9 @@ import { Random } from '../workloads/random.js';
 
 const KERNEL: Kernel = { metric: 'hamming', width: 1, unknown: 'none', ragged: false };
 const DISTANCE = 3;
-const MAX_ROWS = 65_536;
+/** A trial is sized to take about this long by the device's own estimate. */
+const TRIAL_NANOSECONDS = 0.5e9;
+const MAX_ROWS = 131_072;
 
 /** The distance kernel alone, on a full square of 32-base rows, with its uploads, dispatches and read-backs. */
 export async function kernel(bench: Bench): Promise<void> {
@@ -16,9 +18,10 @@ export async function kernel(bench: Bench): Promise<void> {
     for (const choice of ['gpu', 'cpu'] as const) {
       bench.settings.log(`timing the dense kernel, --device ${choice}`);
       const device = await devices.choose(choice);
+      const rows = Math.floor(Math.sqrt(TRIAL_NANOSECONDS / device.costs.cell(KERNEL, 32)));
       const rates: number[] = [];
       for (let trial = 0; trial <= bench.settings.repeats; trial++) {
-        rates.push(await pairsPerSecond(device, Math.min(MAX_ROWS, bench.settings.size)));
+        rates.push(await pairsPerSecond(device, Math.min(rows, MAX_ROWS, bench.settings.size)));
       }
       bench.record({
         workload: 'dense kernel, 32 bases',
@@ -80,14 +83,15 @@ function twinRows(rows: number): Int32Array {
 /** In dispatches of the size that a search would use. */
 function squareTiles(device: Device, rows: number): Uint32Array[] {
   const shape = device.shape(KERNEL);
-  const tiles: number[] = [];
-  for (let column = 0; column < rows; column += shape.columns) {
-    for (let row = 0; row < rows; row += shape.rows) tiles.push(row, column, Math.min(rows, column + shape.columns), 0);
+  const all = new Uint32Array(TILE_SIZE * Math.ceil(rows / shape.columns) * (rows / shape.rows));
+  for (let column = 0, at = 0; column < rows; column += shape.columns) {
+    for (let row = 0; row < rows; row += shape.rows, at += TILE_SIZE) {
+      all.set([row, column, Math.min(rows, column + shape.columns)], at);
+    }
   }
   const tileNanoseconds = shape.rows * shape.columns * device.costs.cell(KERNEL, 32);
   const { tilesPerDispatch, nanosecondsPerDispatch } = device.limits;
   const step = TILE_SIZE * Math.min(tilesPerDispatch, Math.ceil(nanosecondsPerDispatch / tileNanoseconds));
-  const all = Uint32Array.from(tiles);
   return Array.from({ length: Math.ceil(all.length / step) }, (_, list) =>
     all.subarray(list * step, (list + 1) * step),
   );
