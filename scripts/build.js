@@ -18,8 +18,8 @@ const PAGE_ENTRIES = ['main.ts', 'style.css', 'index.html', 'icon.svg'].map((fil
 
 /** Dependencies that every run loads. Inlined and tree-shaken, they start several times faster. */
 const START_UP_LIBRARIES = ['apache-arrow', 'valibot'];
-/** What the command's script loads from node_modules: native code, and the server's large libraries. */
-const INSTALLED_LIBRARIES = /^(webgpu|koffi|hono|pino|prom-client|@(hono|tus|fastify)\/.*)$/;
+/** What the command's script loads from node_modules: native code, and the large libraries of the server and reports. */
+const INSTALLED_LIBRARIES = /^(webgpu|koffi|hono|pino|prom-client|linkedom|@(hono|tus|fastify|observablehq)\/.*)$/;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -66,7 +66,11 @@ async function bundleCommand() {
     banner: { js: '(function (require, launcherUrl) {' },
     footer: { js: '})' },
   });
-  const define = { PROGRAM_FILE: JSON.stringify(basename(Object.keys(program.outputs)[0])) };
+  const file = join(root, Object.keys(program.outputs)[0]);
+  // esbuild escapes all but regular expressions. In pure ASCII, the launcher has nothing to decode.
+  const escaped = (/** @type {string} */ unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[\u0080-\uffff]/g, escaped));
+  const define = { PROGRAM_FILE: JSON.stringify(basename(file)) };
   return [program, await bundle('command', START_UP_LIBRARIES, { entryPoints: COMMAND_ENTRIES, define })];
 }
 

@@ -16,7 +16,7 @@ const filename = fileURLToPath(new URL(PROGRAM_FILE, import.meta.url));
 const subcommand = /^[a-z]+$/.exec(process.argv[2] ?? '')?.[0];
 const cacheFile = `${filename}.${subcommand}.${process.version}-${process.platform}-${process.arch}.cache`;
 const cachedData = existsSync(cacheFile) ? attempt(() => readFileSync(cacheFile)) : undefined;
-const script = new Script(readFileSync(filename, 'utf8'), { filename, cachedData });
+const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
 
 // V8 compiles a function when it is first called, so only the end of a real run has the bytecode that is worth keeping.
 const isRealRun = subcommand && !process.argv.some((word) => word === '--help' || word === '-h');
