@@ -14,10 +14,10 @@ import { hammingHits, pairDistance, pairHits } from './tiles.js';
 
 /** Fitted on one core. */
 export const CPU_COSTS: DeviceCosts = {
-  row: 20,
+  row: 50,
   cell(kernel, length) {
     if (kernel.metric === 'levenshtein') return 15 + 3 * bandColumns(kernel, length);
-    return kernel.width === 1 && kernel.unknown === 'none' ? 1.3 : 5 + 2 * kernel.width;
+    return kernel.width === 1 && kernel.unknown === 'none' ? 2 : 5 + 2 * kernel.width;
   },
 };
 

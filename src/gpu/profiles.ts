@@ -4,9 +4,9 @@ import { bandColumns, type DeviceCosts, type DeviceLimits } from '../search/devi
 function scaledCosts(row: number, scale: number): DeviceCosts {
   return {
     row,
-    residentRow: 30 * scale,
+    residentRow: 60 * scale,
     cell(kernel, length) {
-      if (kernel.metric === 'levenshtein') return scale * (3 + 0.3 * bandColumns(kernel, length));
+      if (kernel.metric === 'levenshtein') return scale * (12 + 0.45 * bandColumns(kernel, length));
       if (kernel.width > 4 || kernel.ragged) return scale * 4;
       return scale * 0.15 * kernel.width ** 1.5 * (kernel.unknown === 'none' ? 1 : 1.3);
     },
@@ -14,10 +14,10 @@ function scaledCosts(row: number, scale: number): DeviceCosts {
 }
 
 /** Fitted on llvmpipe with two cores. */
-export const LLVMPIPE_COSTS = scaledCosts(20, 1);
-export const SWIFTSHADER_COSTS = scaledCosts(20, 8);
+export const LLVMPIPE_COSTS = scaledCosts(50, 1);
+export const SWIFTSHADER_COSTS = scaledCosts(50, 8);
 /** An assumption that suits an integrated GPU. It bounds dispatches, so it errs on the slow side. */
-export const HARDWARE_COSTS = scaledCosts(20, 0.1);
+export const HARDWARE_COSTS = scaledCosts(50, 0.1);
 
 export const SOFTWARE_LIMITS: DeviceLimits = {
   batchBytes: 2 ** 20,

@@ -127,7 +127,7 @@ export class BudgetedReader {
         budget.hold(newBytes(rows.batch.data, buffers));
       }
       if (budget.fits(counter.peakBytes)) continue;
-      counter.mergeRepeats(1.25);
+      counter.compact(1.25);
       const subject = `Working on the first ${counter.all.rows.toLocaleString('en')} rows${keep ? ' for --view rows' : ''}`;
       budget.require(counter.peakBytes, subject, this.shareRead);
     }

@@ -16,22 +16,23 @@ export function uniteHits(batch: TileBatch, records: Int32Array, forest: Forest)
   for (let at = 0; at < records.length; at += step) {
     const firstRow = records[at + shape.rows];
     const firstColumn = records[at + shape.rows + 1];
-    // In a dense clone, whole runs of columns share a label.
-    const runLabel = labels[firstColumn];
-    let run = 1;
-    while (run < 32 && firstColumn + run < batch.size && labels[firstColumn + run] === runLabel) run++;
+    // The columns that the last row with hits has dealt with. The next row is often of the same clone.
+    let lastLabel = -1;
+    let dealtWith = 0;
     for (let offset = 0; offset < shape.rows; offset++) {
-      let mask = records[at + offset];
-      if (mask === 0) continue;
       const row = firstRow + offset;
       let label = labels[row];
-      mask = ownHits(batch, row, firstColumn, label === runLabel ? mask & ~lowBits(run) : mask);
+      const known = label === lastLabel ? dealtWith : 0;
+      let mask = ownHits(batch, row, firstColumn, records[at + offset]) & ~known;
+      if (mask === 0) continue;
+      dealtWith = known | mask;
       for (; mask !== 0; mask &= mask - 1) {
         const column = firstColumn + lowestBit(mask);
         if (labels[column] === label || groups[column] !== groups[row]) continue;
         label = forest.unite(label, labels[column]);
-        labels[row] = labels[column] = label;
+        labels[column] = label;
       }
+      labels[row] = lastLabel = label;
     }
   }
 }

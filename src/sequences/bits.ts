@@ -11,7 +11,7 @@ export function lowestBit(bits: number): number {
 
 /** A mask of the lowest `count` bits, for any count: none below 1, all from 32. */
 export function lowBits(count: number): number {
-  return count >= 32 ? -1 : count <= 0 ? 0 : ~(-1 << count);
+  return (~(-1 << count) | ((31 - count) >> 31)) & ~(count >> 31);
 }
 
 export function reverseBits(bits: number): number {

@@ -1,3 +1,4 @@
+import { range } from './arrays.js';
 import { lowBits } from './bits.js';
 import { type FillKeys, type Sorted, sortByKeys } from './key-sort.js';
 import { lengthOf, type Packed, startOf, widthOf } from './packed.js';
@@ -15,8 +16,24 @@ const SPREAD_BY_3 = spreadTable(10, 3);
 
 /** Sorts sequences by group, then by the bytes of their normal form. */
 export function sortByBytes(packed: Packed, groups: Uint32Array | null): Sorted {
+  return sortByKeys(packed.size, byteKeys(packed, groups));
+}
+
+/** Each sequence's most significant sort key. */
+export function firstKeys(packed: Packed, groups: Uint32Array | null): Int32Array {
+  const keys = new Int32Array(packed.size);
+  const fill = byteKeys(packed, groups);
+  const step = 4096;
+  for (let from = 0; from < keys.length; from += step) {
+    const size = Math.min(step, keys.length - from);
+    fill(0, range(size, from), keys.subarray(from), 0, size);
+  }
+  return keys;
+}
+
+function byteKeys(packed: Packed, groups: Uint32Array | null): FillKeys {
   const fillBases = packed.ragged || packed.unknown ? anyBaseKeys(packed) : knownBaseKeys(packed);
-  return sortByKeys(packed.size, groups ? afterGroups(groups, fillBases) : fillBases);
+  return groups ? afterGroups(groups, fillBases) : fillBases;
 }
 
 /** Puts a level with the group number before the levels of `fill`. */
@@ -34,14 +51,16 @@ function knownBaseKeys({ planes, maxLength }: Packed): FillKeys {
   return (level, order, keys, from, to) => {
     const offset = level & ~1;
     const shift = 16 * (level & 1);
+    const goesOn = 16 * (level + 1) < maxLength;
+    const spread = SPREAD_BY_2;
     for (let index = from; index < to; index++) {
       const at = order[index] * stride + offset;
       const low = planes[at] >> shift;
       const high = planes[at + 1] >> shift;
-      const first = SPREAD_BY_2[low & 255] | (SPREAD_BY_2[high & 255] << 1);
-      keys[index] = (first << 16) | SPREAD_BY_2[(low >> 8) & 255] | (SPREAD_BY_2[(high >> 8) & 255] << 1);
+      const first = spread[low & 255] | (spread[high & 255] << 1);
+      keys[index] = (first << 16) | spread[(low >> 8) & 255] | (spread[(high >> 8) & 255] << 1);
     }
-    return 16 * (level + 1) < maxLength;
+    return goesOn;
   };
 }
 

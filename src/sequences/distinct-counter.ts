@@ -1,10 +1,9 @@
 import { HamtileError } from '../errors.js';
-import { arrayLike, take, withRoom } from './arrays.js';
-import { sortByBytes } from './byte-order.js';
+import { take, withRoom } from './arrays.js';
 import { DistinctEstimate } from './distinct-estimate.js';
 import type { GroupKeys } from './group-keys.js';
-import type { Sorted } from './key-sort.js';
-import { type Counts, NONE, type SequenceSet, takePacked } from './packed.js';
+import { mergeRepeats } from './merge-repeats.js';
+import { NONE, type SequenceSet } from './packed.js';
 import type { SequenceRows } from './rows.js';
 import { EMPTY, type PackRules, SequenceList } from './sequence-list.js';
 
@@ -17,7 +16,7 @@ export interface CounterRules extends PackRules {
   mapRows?: boolean;
   /** Remember how many rows each sequence stands for. */
   countRows?: boolean;
-  /** Repeats are merged no sooner than this many rows. */
+  /** Repeats are merged no sooner than this many rows, and from this many in pieces. Tests make it small. */
   mergeAfter?: number;
 }
 
@@ -77,11 +76,11 @@ export class DistinctCounter {
       return;
     }
     this.estimate.add(list, firstEntry);
-    if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.mergeRepeats(3);
+    if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.compact(3);
   }
 
   /** Frees the memory of repeats, if the entries outnumber the distinct sequences by `factor`. */
-  mergeRepeats(factor: number): void {
+  compact(factor: number): void {
     if (this.rules.mapRows || this.list.size < factor * this.estimate.value()) return;
     const { set, rowCounts } = this.merge();
     this.list.reset(set);
@@ -101,20 +100,14 @@ export class DistinctCounter {
 
   private merge(): Distinct {
     const { list, rules } = this;
-    const sorted = sortByBytes(list, list.groups);
-    const firsts = firstOfEachRun(sorted);
-    const set: SequenceSet = {
-      ...takePacked(list, firsts),
-      counts: sumRuns(sorted, list.counts, firsts.length),
-      groups: list.groups && take(list.groups, firsts),
-    };
-    let rowCounts: Float64Array | null = null;
-    if (rules.countRows) {
-      const perEntry = new Float64Array(list.size).fill(1);
-      perEntry.set(this.mergedRowCounts);
-      rowCounts = sumRuns(sorted, perEntry, set.size);
+    const perEntry = rules.countRows ? new Float64Array(list.size).fill(1) : null;
+    perEntry?.set(this.mergedRowCounts);
+    const idOfEntry = rules.mapRows ? new Uint32Array(list.size) : null;
+    const { rowCounts, ...set } = mergeRepeats({ ...list, rowCounts: perEntry }, idOfEntry, rules.mergeAfter);
+    const idOfRow = idOfEntry && this.indexOfRow.subarray(0, this.all.rows);
+    for (let row = 0; idOfRow && idOfEntry && row < idOfRow.length; row++) {
+      if (idOfRow[row] !== NONE) idOfRow[row] = idOfEntry[idOfRow[row]];
     }
-    const idOfRow = rules.mapRows ? mapRows(sorted, this.indexOfRow.subarray(0, this.all.rows)) : null;
     return { set, idOfRow, rowCounts };
   }
 
@@ -144,34 +137,4 @@ export class DistinctCounter {
       indices[row] = NONE;
     }
   }
-}
-
-function firstOfEachRun({ order, isFirst }: Sorted): Uint32Array {
-  let runs = 0;
-  for (let index = 0; index < order.length; index++) runs += isFirst[index];
-  if (runs === order.length) return order;
-  const firsts = new Uint32Array(runs);
-  for (let index = 0, run = 0; index < order.length; index++) if (isFirst[index]) firsts[run++] = order[index];
-  return firsts;
-}
-
-function sumRuns<Values extends Counts>({ order, isFirst }: Sorted, values: Values, runs: number): Values {
-  const sums = arrayLike(values, runs);
-  for (let index = 0, run = -1; index < order.length; index++) {
-    run += isFirst[index];
-    sums[run] += values[order[index]];
-  }
-  return sums;
-}
-
-/** Turns each row's index in the list into its id, in place. */
-function mapRows({ order, isFirst }: Sorted, indexOfRow: Uint32Array): Uint32Array {
-  const ids = new Uint32Array(order.length);
-  for (let index = 0, id = -1; index < order.length; index++) {
-    id += isFirst[index];
-    ids[order[index]] = id;
-  }
-  for (let row = 0; row < indexOfRow.length; row++)
-    if (indexOfRow[row] !== NONE) indexOfRow[row] = ids[indexOfRow[row]];
-  return indexOfRow;
 }

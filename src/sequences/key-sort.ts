@@ -109,21 +109,21 @@ class RangeSorter {
     }
     for (let index = 0; index < size; index++) {
       const key = spareKeys[index];
-      const target = from + next[(key >>> shift) & mask]++;
+      const target = from + next[(key >> shift) & mask]++;
       keys[target] = key;
       order[target] = spareOrder[index];
     }
   }
 }
 
-function varyingBits(keys: Int32Array, from: number, to: number): number {
+export function varyingBits(keys: Int32Array, from: number, to: number): number {
   const first = keys[from];
   let bits = 0;
   for (let index = from + 1; index < to; index++) bits |= keys[index] ^ first;
   return bits;
 }
 
-function countDigits(
+export function countDigits(
   keys: Int32Array,
   from: number,
   to: number,
@@ -132,7 +132,7 @@ function countDigits(
   counts: Int32Array,
 ): void {
   counts.fill(0, 0, mask + 1);
-  for (let index = from; index < to; index++) counts[(keys[index] >>> shift) & mask]++;
+  for (let index = from; index < to; index++) counts[(keys[index] >> shift) & mask]++;
 }
 
 function insertionSort(keys: Int32Array, order: Uint32Array, from: number, to: number): void {

@@ -41,7 +41,7 @@ export function constrain({ device, limits, costs }: TestDevice, random: Random)
     tileColumns: random.pick([3, 32, 33, 512]),
   };
   Object.assign(device.limits, random.chance(0.7) ? tiny : limits, { residentRows: random.pick([0, Infinity]) });
-  const cell = random.pick([0.01, 10, 100, 1000]);
+  const cell = random.pick([0.01, 10, 100, 400]);
   return Object.assign(
     device,
     { costs: { ...costs, row: 1, residentRow: costs.residentRow && 1, cell: () => cell } },
