@@ -57,7 +57,7 @@ export function optionText(option: OptionDescription): string {
 type Row = [term: string, text: string];
 
 function twoColumns(rows: Row[]): string {
-  const termWidth = Math.min(MAX_TERM_WIDTH, Math.max(...rows.map(([term]) => term.length)));
+  const termWidth = Math.min(MAX_TERM_WIDTH, Math.max(0, ...rows.map(([term]) => term.length)));
   const margin = `\n${' '.repeat(termWidth + 4)}`;
   const lines = rows.map(([term, text]) => {
     const start = term.length > termWidth ? `  ${term}${margin}` : `  ${term.padEnd(termWidth)}  `;

@@ -5,6 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { Table, tableFromArrays } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import * as library from '../../src/index.js';
+import { OPERATIONS } from '../../src/operations/registry.js';
 import { KERNEL_ADAPTERS } from '../support/adapters.js';
 import { runProgram, scratchFolder } from '../support/command.js';
 
@@ -20,7 +21,7 @@ const CLUSTERS = [
 const rowsOf = ({ table }: { table: Table }) => table.toArray().map((row) => row.toArray());
 
 test('exports the operations and the error, and nothing else', () => {
-  expect(Object.keys(library).sort().join(' ')).toBe('HamtileError cluster count distances extract match pairs');
+  expect(Object.keys(library).sort()).toEqual(['HamtileError', ...Object.keys(OPERATIONS)].sort());
 });
 
 test('takes tables, batches, paths, URLs, bytes, streams and lists of them', async () => {
