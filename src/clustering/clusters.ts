@@ -1,5 +1,6 @@
 import { arrayLike, take } from '../sequences/arrays.js';
 import type { Measure } from '../sequences/distance.js';
+import { withHugePages } from '../sequences/huge-pages.js';
 import { type Counts, NONE, type SequenceSet } from '../sequences/packed.js';
 import { rankOrder } from '../sequences/rank.js';
 
@@ -17,16 +18,16 @@ export interface Clusters {
 /** Numbers the clusters of a partition whose total count is at least `minCount`. Takes over `labels`. */
 export function numberClusters({ size, counts, groups }: SequenceSet, labels: Uint32Array, minCount = 0): Clusters {
   // First a provisional number, so that the figures take room per cluster and not per sequence.
-  const numberOfLabel = new Uint32Array(size);
+  const numberOfLabel = withHugePages(new Uint32Array(size));
   let found = 0;
   for (let id = 0; id < size; id++) {
     numberOfLabel[labels[id]] ||= ++found;
     labels[id] = numberOfLabel[labels[id]] - 1;
   }
-  const best = new Uint32Array(found);
+  const best = withHugePages(new Uint32Array(found));
   const bestCounts = arrayLike(counts, found);
   const totals = arrayLike(counts, found);
-  const members = new Uint32Array(found);
+  const members = withHugePages(new Uint32Array(found));
   for (let id = 0; id < size; id++) {
     const cluster = labels[id];
     totals[cluster] += counts[id];
@@ -46,7 +47,7 @@ export function numberClusters({ size, counts, groups }: SequenceSet, labels: Ui
     rankOrder(take(totals, inByteOrder), groups && take(groups, take(best, inByteOrder))),
   );
 
-  const numbers = new Uint32Array(found).fill(NONE);
+  const numbers = withHugePages(new Uint32Array(found)).fill(NONE);
   for (let number = 0; number < kept; number++) numbers[order[number]] = number;
   for (let id = 0; id < size; id++) labels[id] = numbers[labels[id]];
   return {
@@ -66,7 +67,7 @@ export interface Spread {
 }
 
 export function measureSpread({ size, clusterOf, representatives }: Clusters, measure: Measure): Spread {
-  const distances = new Uint16Array(clusterOf.length);
+  const distances = withHugePages(new Uint16Array(clusterOf.length));
   const radii = new Uint16Array(size);
   for (let id = 0; id < clusterOf.length; id++) {
     const cluster = clusterOf[id];

@@ -1,4 +1,5 @@
 import { countsToOffsets, invert } from '../sequences/arrays.js';
+import { withHugePages } from '../sequences/huge-pages.js';
 import type { Searchable } from './blocks.js';
 import type { SearchRules } from './joins.js';
 import type { Search } from './search.js';
@@ -47,7 +48,7 @@ export class NeighbourLists {
   static async find(search: Search, request: ListRequest): Promise<NeighbourLists> {
     const { left, right, rules, keep, onPair, maxEntries } = request;
     const lists = new NeighbourLists(search, request);
-    const sizes = new Uint32Array(left.size);
+    const sizes = withHugePages(new Uint32Array(left.size));
     let edges = new Edges() as Edges | null;
     const add = (owner: number, neighbour: number): void => {
       sizes[owner]++;
@@ -69,7 +70,7 @@ export class NeighbourLists {
     if (whole) yield whole;
     if (!sizes) return;
     const { left, right = left, rules, order, keep, maxEntries } = this.request;
-    const places = new Uint32Array(left.size);
+    const places = withHugePages(new Uint32Array(left.size));
     for (let from = 0, to = 0; from < order.length; from = to) {
       const searched: number[] = [];
       for (let entries = 0; to < order.length; to++) {
@@ -90,7 +91,7 @@ export class NeighbourLists {
   /** `places` gives each owner's index in `owners`. */
   private toWindow({ pages }: Edges, owners: Uint32Array, places: Uint32Array): ListWindow {
     // Shifted by one, so that filling the lists leaves each start in its place.
-    const starts = new Uint32Array(owners.length + 1);
+    const starts = withHugePages(new Uint32Array(owners.length + 1));
     const next = starts.subarray(1);
     for (const page of pages) {
       for (let at = 1; at < page[0]; at += 2) {
@@ -98,7 +99,7 @@ export class NeighbourLists {
         next[page[at]]++;
       }
     }
-    const neighbours = new Uint32Array(countsToOffsets(next));
+    const neighbours = withHugePages(new Uint32Array(countsToOffsets(next)));
     for (const page of pages) for (let at = 1; at < page[0]; at += 2) neighbours[next[page[at]]++] = page[at + 1];
     const { left, right = left, rules } = this.request;
     const window = { owners, starts, neighbours };
@@ -119,7 +120,7 @@ class Edges {
   /** Returns the new number of edges. */
   add(owner: number, neighbour: number): number {
     if (this.page[0] === this.page.length) {
-      this.page = new Uint32Array(1 + 2 * Math.min(2 ** 19, Math.max(256, this.size)));
+      this.page = withHugePages(new Uint32Array(1 + 2 * Math.min(2 ** 21, Math.max(256, this.size))));
       this.page[0] = 1;
       this.pages.push(this.page);
     }

@@ -1,4 +1,5 @@
 import { countsToOffsets, range, take, withRoom } from '../sequences/arrays.js';
+import { withHugePages } from '../sequences/huge-pages.js';
 import { widthOf } from '../sequences/packed.js';
 import type { Block } from './blocks.js';
 import type { Forest } from './forest.js';
@@ -61,7 +62,7 @@ export class Partitioner {
     const { left, right } = join;
     const oneSided = isOneSided(join, seeds);
     const size = left.size + (oneSided ? 0 : right.size);
-    if (this.hashes.length < size) this.hashes = new Int32Array(size);
+    if (this.hashes.length < size) this.hashes = withHugePages(new Int32Array(size));
     const sideOf = (block: Block, seed: Seed, first: number): Side => {
       const hashes = this.hashes.subarray(first, first + block.size);
       hashSeed(block, seed, left.groups && right.groups && block.groups, hashes);
@@ -116,7 +117,7 @@ export class Partitioner {
 
   private *scatter(sides: Side[]): Generator<Partition> {
     const size = sides.reduce((sum, { hashes }) => sum + hashes.length, 0);
-    if (this.records.length < RECORD_SIZE * size) this.records = new Int32Array(RECORD_SIZE * size);
+    if (this.records.length < RECORD_SIZE * size) this.records = withHugePages(new Int32Array(RECORD_SIZE * size));
     const bits = Math.min(MAX_PARTITION_BITS, 32 - Math.clz32(size / PARTITION_SIZE));
     const mask = (1 << bits) - 1;
     const ends = new Int32Array(mask + 1);

@@ -1,8 +1,10 @@
+import { withHugePages } from './huge-pages.js';
+
 type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array;
 
 /** A zeroed array of the same type as `model`. */
 export function arrayLike<Array extends NumberArray>(model: Array, length: number): Array {
-  return new (model.constructor as new (length: number) => Array)(length);
+  return withHugePages(new (model.constructor as new (length: number) => Array)(length));
 }
 
 /**
@@ -19,7 +21,7 @@ export function withRoom<Array extends NumberArray>(array: Array, needed: number
 
 /** The numbers from `from` up to `from + size`. */
 export function range(size: number, from = 0): Uint32Array {
-  const numbers = new Uint32Array(size);
+  const numbers = withHugePages(new Uint32Array(size));
   for (let index = 0; index < size; index++) numbers[index] = from + index;
   return numbers;
 }
@@ -33,7 +35,7 @@ export function take<Array extends NumberArray>(values: Array, indices: Uint32Ar
 
 /** The position of each value in a permutation. */
 export function invert(order: Uint32Array): Uint32Array {
-  const positions = new Uint32Array(order.length);
+  const positions = arrayLike(order, order.length);
   for (let position = 0; position < order.length; position++) positions[order[position]] = position;
   return positions;
 }

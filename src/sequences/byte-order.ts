@@ -1,5 +1,6 @@
 import { range } from './arrays.js';
 import { lowBits } from './bits.js';
+import { withHugePages } from './huge-pages.js';
 import { type FillKeys, type Sorted, sortByKeys } from './key-sort.js';
 import { lengthOf, type Packed, startOf, widthOf } from './packed.js';
 
@@ -21,7 +22,7 @@ export function sortByBytes(packed: Packed, groups: Uint32Array | null): Sorted 
 
 /** Each sequence's most significant sort key. */
 export function firstKeys(packed: Packed, groups: Uint32Array | null): Int32Array {
-  const keys = new Int32Array(packed.size);
+  const keys = withHugePages(new Int32Array(packed.size));
   const fill = byteKeys(packed, groups);
   const step = 4096;
   for (let from = 0; from < keys.length; from += step) {

@@ -1,6 +1,7 @@
 import { HamtileError } from '../errors.js';
 import { invert, withRoom } from './arrays.js';
 import { mixHash } from './bits.js';
+import { withHugePages } from './huge-pages.js';
 import { sortByKeys } from './key-sort.js';
 import type { TextColumn } from './rows.js';
 
@@ -129,7 +130,7 @@ export class GroupKeys {
 
   private growSlots(): void {
     const old = this.slots;
-    const slots = new Int32Array(2 * old.length);
+    const slots = withHugePages(new Int32Array(2 * old.length));
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

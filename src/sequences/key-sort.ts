@@ -1,4 +1,5 @@
 import { countsToOffsets, range, withRoom } from './arrays.js';
+import { withHugePages } from './huge-pages.js';
 
 /**
  * Writes the 32-bit key of `order[i]` at one level to `keys[i]`, for i from `from` up to `to`. Those rows tie on all
@@ -19,7 +20,7 @@ const DIGIT_BITS = 11;
 export function sortByKeys(size: number, fill: FillKeys): Sorted {
   const sorter = new RangeSorter(size);
   const { order, keys } = sorter;
-  const isFirst = new Uint8Array(size);
+  const isFirst = withHugePages(new Uint8Array(size));
   if (size > 0) isFirst[0] = 1;
   // Pairs of (from, to).
   let ties: Uint32Array = Uint32Array.of(0, size);
@@ -52,9 +53,9 @@ class RangeSorter {
 
   constructor(size: number) {
     this.order = range(size);
-    this.keys = new Int32Array(size);
-    this.spareOrder = new Uint32Array(size);
-    this.spareKeys = new Int32Array(size);
+    this.keys = withHugePages(new Int32Array(size));
+    this.spareOrder = withHugePages(new Uint32Array(size));
+    this.spareKeys = withHugePages(new Int32Array(size));
   }
 
   /** Most significant digit first, so that all but the first pass stay in cache. Each level uses up at least 4 bits. */

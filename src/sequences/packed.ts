@@ -1,3 +1,4 @@
+import { withHugePages } from './huge-pages.js';
 /** The longest sequence that the engine takes. */
 export const MAX_LENGTH = 1024;
 
@@ -82,7 +83,7 @@ export function takePacked(packed: Packed, ids: Uint32Array): Packed {
     }
     if (minLength >= maxLength) ragged = null;
   }
-  const planes = new Int32Array(2 * words);
+  const planes = withHugePages(new Int32Array(2 * words));
   copyWords(packed, ids, packed.planes, planes, 2);
   let unknown: Int32Array | null = null;
   if (packed.unknown) {

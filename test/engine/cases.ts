@@ -104,3 +104,16 @@ export function randomRules(random: Random, shape: Shape) {
     distance: random.pick([0, 1, shape.edits, shape.edits, shape.edits + 1]),
   };
 }
+
+/** `clones` random barcodes, each followed by variants with one or two substitutions. */
+export function family(random: Random, clones: number, size: number, length: number, letters = 'ACGT'): Row[] {
+  const substitute = (sequence: string, at = random.below(length)) =>
+    sequence.slice(0, at) + random.bases(1) + sequence.slice(at + 1);
+  return Array.from({ length: clones }, () => random.bases(length, letters)).flatMap((parent) =>
+    Array.from({ length: size }, (_, member) => ({
+      sequence: member === 0 ? parent : substitute(substitute(parent)),
+      count: member === 0 ? 100 : 1 + random.below(3),
+      group: [],
+    })),
+  );
+}

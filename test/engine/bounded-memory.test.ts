@@ -1,0 +1,104 @@
+import { expect, test, vi } from 'vitest';
+import { CpuDevice } from '../../src/cpu/cpu-device.js';
+import { textAt, textFromStrings } from '../../src/formats/columns/text-column.js';
+import { EngineRun } from '../../src/operations/engine-run.js';
+import { Search } from '../../src/search/search.js';
+import { range } from '../../src/sequences/arrays.js';
+import { DistinctCounter } from '../../src/sequences/distinct-counter.js';
+import { GroupKeys } from '../../src/sequences/group-keys.js';
+import { spell } from '../../src/sequences/spell.js';
+import { family, randomRows, randomRules, randomShape, seededRandom } from './cases.js';
+import { run } from './harness.js';
+import { naiveCluster, naivePairs } from './naive.js';
+
+test('neighbour lists that do not fit are searched in windows, with the same result', async () => {
+  const maxEntries = vi.spyOn(EngineRun.prototype, 'maxEntries', 'get');
+  const searches = vi.spyOn(Search.prototype, 'forEachPair');
+  const rounds = 60;
+  for (let seed = 0; seed < rounds; seed++) {
+    const random = seededRandom(seed);
+    const shape = { ...randomShape(random), length: random.pick([5, 12]) };
+    const input = randomRows(random, shape);
+    const rules = randomRules(random, shape);
+    maxEntries.mockReturnValue(random.pick([1, 10, 50]));
+    const options = {
+      ...rules,
+      method: random.pick(['greedy', 'directional']),
+      ratio: random.pick([1, 2]),
+      view: 'sequences',
+    };
+    expect((await run('cluster', new CpuDevice(), { input }, options)).rows).toEqual(
+      naiveCluster(input, options).sequences,
+    );
+    expect((await run('pairs', new CpuDevice(), { input }, rules)).rows).toEqual(naivePairs(input, undefined, rules));
+  }
+  vi.restoreAllMocks();
+  expect(searches.mock.calls.length).toBeGreaterThan(5 * rounds);
+});
+
+test.each([false, true])('merging repeats early and in pieces changes nothing, with mapRows %s', (mapRows) => {
+  for (let seed = 0; seed < 60; seed++) {
+    const random = seededRandom(seed);
+    const shape = randomShape(random);
+    const some = randomRows(random, shape);
+    const rows = Array.from({ length: 6 }, () =>
+      random.shuffled(some).map((row) => ({ ...row, count: row.count % 2 ** 34 })),
+    ).flat();
+    const groupKeys = shape.groupColumns > 0 ? new GroupKeys(shape.groupColumns) : null;
+    const counter = new DistinctCounter(
+      { dropUnknown: false, bothStrands: false, countRows: true, mapRows, mergeAfter: 8 },
+      groupKeys,
+    );
+    for (let from = 0; from < rows.length; from += 23) {
+      const batch = rows.slice(from, from + 23);
+      counter.add({
+        size: batch.length,
+        sequences: textFromStrings(batch.map((row) => row.sequence)),
+        counts: Float64Array.from(batch, (row) => row.count),
+        groups: batch[0].group.map((_, column) => textFromStrings(batch.map((row) => row.group[column]))),
+        place: String,
+      });
+    }
+    const { set, rowCounts, idOfRow } = counter.finish(groupKeys?.sort());
+    const columns = [
+      ...rows[0].group.map((_, column) => groupKeys.spell(column, set.groups)),
+      spell(set, range(set.size)),
+    ];
+    const keys = Array.from({ length: set.size }, (_, id) => columns.map((column) => textAt(column, id)));
+    const tallies = (given) =>
+      naiveCluster(given, { distance: 0 })
+        .sequences.map((row) => row.slice(0, -3))
+        .sort();
+    expect(keys.map((key, id) => [...key, set.counts[id]]).sort()).toEqual(tallies(rows));
+    expect(keys.map((key, id) => [...key, rowCounts[id]]).sort()).toEqual(
+      tallies(rows.map((row) => ({ ...row, count: 1 }))),
+    );
+    const ordered = keys.map((key) => Buffer.from(key.join('\0')));
+    expect(ordered).toEqual([...ordered].sort(Buffer.compare));
+    if (!mapRows) continue;
+    const expected = naiveCluster(rows, { distance: 0 }).rows.map((row) => row.at(-2));
+    expect(Array.from(idOfRow, (id) => keys[id]?.at(-1) ?? null)).toEqual(expected);
+  }
+});
+
+test('a run that cannot fit --max-memory is refused with the figure that it needs', async () => {
+  const input = family(seededRandom(1), 10, 3, 20);
+  await expect(run('cluster', new CpuDevice(), { input }, { maxMemory: '100MB' })).rejects.toMatchObject({
+    kind: 'limit',
+    message: expect.stringMatching(/needs about \d+ MB of memory, but --max-memory allows 100 MB/),
+  });
+  expect((await run('cluster', new CpuDevice(), { input }, { maxMemory: '1G', distance: 2 })).rows).toHaveLength(10);
+  await expect(run('cluster', new CpuDevice(), { input }, { maxMemory: 'plenty' })).rejects.toMatchObject({
+    kind: 'usage',
+  });
+});
+
+test("a container's limit bounds the memory that counts as available", async () => {
+  const { availableMemory, MemoryBudget } = await import('../../src/sequences/memory.js');
+  const limit = vi.spyOn(process, 'constrainedMemory').mockReturnValue(1e9);
+  expect(availableMemory()).toBeLessThan(1e9);
+  expect(() => new MemoryBudget().require(2e9, 'This', 0.5)).toThrow(
+    /needs about 2.3 GB of memory \(up to 4.3 GB for the whole input\), but \d+ MB is available/,
+  );
+  limit.mockRestore();
+});
