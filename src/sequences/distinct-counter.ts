@@ -60,7 +60,8 @@ export class DistinctCounter {
     return 2 * packed + size * WORKING_BYTES + rowMap + 2 * (this.groupKeys?.byteLength ?? 0);
   }
 
-  add(rows: SequenceRows): void {
+  /** Returns the rows that `dropUnknown` left out. */
+  add(rows: SequenceRows): number[] {
     const { list, rules } = this;
     const firstRow = this.all.rows;
     const firstEntry = list.size;
@@ -69,14 +70,15 @@ export class DistinctCounter {
       list.counts = Float64Array.from(list.counts.subarray(0, list.size));
     }
     const indices = list.append(rows, this.groupKeys?.number(rows.groups, rows.size) ?? null, rules);
-    if (list.size - firstEntry < rows.size) this.tallyLeftOut(rows, indices);
+    const unknownRows = list.size - firstEntry < rows.size ? this.tallyLeftOut(rows, indices) : [];
     if (rules.mapRows) {
       this.indexOfRow = withRoom(this.indexOfRow, this.all.rows, firstRow);
       this.indexOfRow.set(indices, firstRow);
-      return;
+      return unknownRows;
     }
     this.estimate.add(list, firstEntry);
     if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.compact(3);
+    return unknownRows;
   }
 
   /** Frees the memory of repeats, if the entries outnumber the distinct sequences by `factor`. */
@@ -128,13 +130,16 @@ export class DistinctCounter {
     this.all.rows += size;
   }
 
-  private tallyLeftOut({ size, counts }: SequenceRows, indices: Int32Array): void {
+  private tallyLeftOut({ size, counts }: SequenceRows, indices: Int32Array): number[] {
+    const unknownRows: number[] = [];
     for (let row = 0; row < size; row++) {
       if (indices[row] >= 0) continue;
       const tally = indices[row] === EMPTY ? this.empty : this.unknown;
       tally.rows++;
       tally.count += counts ? counts[row] : 1;
+      if (tally === this.unknown) unknownRows.push(row);
       indices[row] = NONE;
     }
+    return unknownRows;
   }
 }
