@@ -58,7 +58,7 @@ export async function countSequences(
         counted.pairs += total;
         counted.tooShort += tooShort;
         unknown.add(pickRows(rows, known.add(rows)));
-        if (!budget.fits(known.peakBytes + unknown.peakBytes)) known.mergeRepeats(1.2);
+        if (!budget.fits(known.peakBytes + unknown.peakBytes)) known.compact(1.25);
         budget.require(known.peakBytes + unknown.peakBytes, `${pair[0].name}: counting its sequences`);
       };
       const mates = pair.length === 1 ? 'interleaved' : 'ordered';
