@@ -25,18 +25,17 @@ const READS_PER_MEMBER = 50_000;
 const GZIP_LEVEL = 4;
 
 /** Gzipped 75-base reads of a UMI and a barcode between flanks, from one library whatever their number. */
-export function ampliconReads(bench: Bench, reads: number): Promise<ReadFiles> {
-  return bench.once(`amplicon ${reads}`, async () => {
-    const files = { fastq: bench.path(`amplicon-${reads}.fastq.gz`), barcodes: bench.path(`amplicon-${reads}.tsv`) };
-    bench.settings.log(`generating ${reads} reads`);
+export async function ampliconReads(bench: Bench, reads: number): Promise<ReadFiles> {
+  const tableBeside = (fastq: string): string => fastq.replace(/fastq\.gz$/, 'tsv');
+  const fastq = await bench.input(`amplicon-${reads}.fastq.gz`, async (path) => {
     const seen = new Map<string, number>();
-    await writeFile(files.fastq, compressed(fastqBlocks(reads, seen)));
+    await writeFile(path, compressed(fastqBlocks(reads, seen)));
     await writeLines(
-      files.barcodes,
+      tableBeside(path),
       [...seen].map(([barcode, count]) => `${barcode}\t${count}\n`),
     );
-    return files;
   });
+  return { fastq, barcodes: tableBeside(fastq) };
 }
 
 async function* compressed(blocks: Iterable<Buffer>): AsyncGenerator<Buffer> {
