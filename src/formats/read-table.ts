@@ -71,7 +71,7 @@ export async function readTable(
     return { ...table, name: source.name, findings, batches, close };
   } catch (error) {
     await close();
-    throw damage ?? error;
+    throw damage ? placed(damage, stopOf(error)) : error;
   }
 }
 
@@ -154,15 +154,24 @@ async function* guarded(
     }
   } catch (error) {
     if (!damage() || !(error instanceof HamtileError)) throw error;
-    stop = / ((?:line|record|row) \d+):/.exec(error.message)?.[1];
+    stop = stopOf(error);
   } finally {
     await close();
   }
   const error = damage();
   if (!error) return;
   stop ??= last && /(?:line|record|row) \d+$/.exec(last.place(last.size - 1))?.[0];
-  if (stop) error.message = error.message.replace(/: (?=the \w+ data is)/, ` ${stop}: `);
-  throw error;
+  throw placed(error, stop);
+}
+
+/** The row at which a reader gave up. */
+function stopOf(error: unknown): string | undefined {
+  return error instanceof HamtileError ? / ((?:line|record|row) \d+):/.exec(error.message)?.[1] : undefined;
+}
+
+function placed(damage: HamtileError, stop: string | undefined): HamtileError {
+  if (stop) damage.message = damage.message.replace(/: (?=the \w+ data is)/, ` ${stop}: `);
+  return damage;
 }
 
 async function* wrapBatches(source: BatchSource, monitor: Monitor): AsyncGenerator<TableBatch> {

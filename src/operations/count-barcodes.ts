@@ -2,7 +2,7 @@ import { numberClusters } from '../clustering/clusters.js';
 import type { Partition } from '../clustering/method.js';
 import { HamtileError } from '../errors.js';
 import { textAt } from '../formats/columns/text-column.js';
-import { take } from '../sequences/arrays.js';
+import { range, take } from '../sequences/arrays.js';
 import { DistinctCounter } from '../sequences/distinct-counter.js';
 import { GroupKeys } from '../sequences/group-keys.js';
 import { findInvalid } from '../sequences/normal-form.js';
@@ -19,7 +19,7 @@ export async function mergeBarcodes(tally: Tally, cluster: (set: SequenceSet) =>
   const { set, keys, names } = tally;
   const entries = set.groups ?? new Uint32Array(0);
   const feature = names.length - 1;
-  const allIds = new Uint32Array(set.size).map((_, id) => id);
+  const allIds = range(set.size);
   const place = (): string => `column "${names[feature]}"`;
   const countsOf = (ids: Uint32Array): Float64Array => Float64Array.from(take(set.counts, ids));
 

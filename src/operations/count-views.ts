@@ -2,7 +2,7 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
 import { textAt, utf8Data } from '../formats/columns/text-column.js';
 import { MAX_COLUMNS } from '../formats/limits.js';
-import { take } from '../sequences/arrays.js';
+import { range, take } from '../sequences/arrays.js';
 import { GroupKeys } from '../sequences/group-keys.js';
 import { sortByKeys } from '../sequences/key-sort.js';
 import type { Tally } from './count-input.js';
@@ -60,7 +60,7 @@ export function wideView(tally: Tally, counted: Counted, values: Value[], warnin
     const cause = `--view wide would have ${columns.size} columns, and the limit is ${MAX_COLUMNS}`;
     throw new HamtileError('limit', `${cause}. Write the long view, or MEX.`);
   }
-  const labels = groupColumns.map((column) => columns.keys.spell(column, upTo(0, columns.size)));
+  const labels = groupColumns.map((column) => columns.keys.spell(column, range(columns.size)));
   const titles = new Set<string>();
   for (let column = 0; column < columns.size; column++) {
     let title = labels.map((cells) => textAt(cells, column)).join('_') || value;
@@ -81,10 +81,10 @@ export function wideView(tally: Tally, counted: Counted, values: Value[], warnin
         const entry = order[next];
         cells[columns.numbers[entry] * height + rows.numbers[entry] - first] = counted[value][entry];
       }
-      const figures = [...upTo(0, columns.size)].map((column) =>
+      const figures = [...range(columns.size)].map((column) =>
         countColumn(cells.subarray(column * height, (column + 1) * height)),
       );
-      yield recordBatch(schema, [utf8Data(rows.keys.spell(0, upTo(first, height))), ...figures]);
+      yield recordBatch(schema, [utf8Data(rows.keys.spell(0, range(height, first))), ...figures]);
     }
   }
   return { schema, batches, rowCount: rows.size };
@@ -111,8 +111,4 @@ function numberAxis(
   }
   const sorted = keys.sort();
   return { keys, numbers: take(sorted, numbers), size: sorted.length };
-}
-
-function upTo(first: number, count: number): Uint32Array {
-  return new Uint32Array(count).map((_, index) => first + index);
 }

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { numberClusters } from '../clustering/clusters.js';
 import { METHODS, type MethodName } from '../clustering/methods.js';
+import { range } from '../sequences/arrays.js';
 import { MAX_LENGTH, NONE } from '../sequences/packed.js';
 import { mergeBarcodes } from './count-barcodes.js';
 import { readTally } from './count-input.js';
@@ -91,7 +92,7 @@ export const count: Operation<typeof options.entries, CountFigures> = {
     const { set, hasUmis } = tally;
     const { labels } = hasUmis
       ? await run.stage('search', () => METHODS[options.method](set, run.search, settings(options.distance ?? 1)))
-      : { labels: new Uint32Array(set.size).map((_, id) => id) };
+      : { labels: range(set.size) };
     const molecules = numberClusters(set, labels, minCount);
 
     // Molecules come in the order of their entries, which is that of the groups and then the features.

@@ -31,6 +31,7 @@ export class ReadInput {
   /** Without `cuts`, only the files of sequencers are looked at, for their mates. */
   constructor(settings: ReadSettings, cuts: boolean, summary: Summary) {
     const hasSheet = Boolean(settings.lists?.samples.length);
+    requireCompanions(settings);
     this.extraction = new Extraction(settings, hasSheet);
     this.fields = [...this.extraction.fields];
     if (settings.sampleFrom && this.fields.includes('sample')) {
@@ -200,3 +201,15 @@ const ADVICE: Record<string, string> = {
   whitelistUnmatched: 'they are not near the whitelist. Check its length and strand, and --whitelist-field',
   sampleUnmatched: 'their indexes are not on the sample sheet. Check the length and strand of each index',
 };
+
+/** An option that only adjusts another would otherwise do nothing, unnoticed. */
+function requireCompanions(settings: ReadSettings): void {
+  const { lists, whitelistField, whitelistColumn, whitelistDistance, whitelistMetric, whitelistMargin } = settings;
+  const adjustsWhitelist = whitelistField ?? whitelistColumn ?? whitelistDistance ?? whitelistMetric ?? whitelistMargin;
+  const missing = [
+    adjustsWhitelist !== undefined && !lists?.whitelist.length && '--whitelist',
+    settings.sampleDistance !== undefined && !lists?.samples.length && '--samples',
+    settings.seed !== undefined && settings.subsample === undefined && '--subsample',
+  ].find(Boolean);
+  if (missing) throw new HamtileError('usage', `An option adjusts ${missing}, which is not given. Add it.`);
+}

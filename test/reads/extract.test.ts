@@ -304,6 +304,10 @@ describe('lists', () => {
     }
   });
 
+  test('an option of a list is refused without the list', async () => {
+    await expect(run('extract', PAIR, { whitelistDistance: 0 })).rejects.toThrow('--whitelist, which is not given');
+  });
+
   test('two samples cannot share an index', async () => {
     const samples = [file('sheet.csv', 'sample,index\na,ACGTAC\nb,ACGTAC\n')];
     await expect(run('extract', { input: PAIR, samples })).rejects.toThrow(

@@ -60,6 +60,12 @@ describe('FASTQ', () => {
     await expect(readRows(text)).rejects.toThrow(message);
   });
 
+  test.each([40, 40_000])('names the record at which a gzip file of %d reads is cut off', async (count) => {
+    const whole = gzipSync(fastq(Array.from({ length: count }, () => 'ACGTACGTAC'.repeat(9))), { level: 0 });
+    const cut = whole.subarray(0, whole.lastIndexOf(`@r${count - 1}\n`) + 20);
+    await expect(readRows(cut)).rejects.toThrow(`reads record ${count - 1}: the gzip data is cut off`);
+  });
+
   test.each([
     ['phred33', '#5?I', '#5?I'],
     ['phred33', 'IIFF', 'IIFF'],
