@@ -7,6 +7,9 @@ import { parseOptions } from '../../src/operations/parse-options.js';
 import { timeProcess } from '../time-process.js';
 import type { Scenario } from './scenarios.js';
 
+/** A peer usually takes a few seconds for one table. */
+const PEER_SECONDS = 45;
+
 /** One simulated table, and an empty folder to work in. */
 export interface Trial {
   scenario: Scenario;
@@ -49,28 +52,25 @@ function starcode(name: string, flags: string[]): Contestant {
     async run({ scenario, counts, folder, signal }) {
       await writeFile(join(folder, 'counts.txt'), tableText(counts));
       const words = [...flags, '-d', String(scenario.distance), '-i', 'counts.txt', '-o', 'starcode.tsv'];
-      await timeProcess('starcode', words, folder, signal);
+      await runPeer('starcode', words, folder, signal);
       return (await readCells(join(folder, 'starcode.tsv'), 0)).map(([barcode, count]) => [barcode, Number(count)]);
     },
   };
 }
 
-/** `threshold` is its z: 5 by default, and -1 to merge by distance alone, as it advises for sparse libraries. */
-function bartender(name: string, threshold: number): Contestant {
-  return {
-    name,
-    program: 'bartender_single',
-    async run({ scenario, counts, folder, signal }) {
-      const reads = [...counts].flatMap(([sequence, count]) => new Array<string>(count).fill(sequence));
-      await writeFile(join(folder, 'reads.csv'), reads.map((sequence, line) => `${sequence},${line + 1}\n`).join(''));
-      // Count cut-off, z, the recommended seed length and step, threads, distance, and the forward strand.
-      const settings = [1, threshold, 5, 1, 1, scenario.distance, 1].map(String);
-      await timeProcess('bartender_single', ['reads.csv', 'bartender', ...settings], folder, signal);
-      const clusters = await readCells(join(folder, 'bartender_cluster.csv'), 1);
-      return clusters.map(([, centre, , count]) => [centre, Number(count)]);
-    },
-  };
-}
+const bartender: Contestant = {
+  name: 'Bartender',
+  program: 'bartender_single',
+  async run({ scenario, counts, folder, signal }) {
+    const reads = [...counts].flatMap(([sequence, count]) => new Array<string>(count).fill(sequence));
+    await writeFile(join(folder, 'reads.csv'), reads.map((sequence, line) => `${sequence},${line + 1}\n`).join(''));
+    // No count cut-off; the recommended z, seed length and seed step; one thread; the distance; the forward strand.
+    const settings = [1, 5, 5, 1, 1, scenario.distance, 1].map(String);
+    await runPeer('bartender_single', ['reads.csv', 'bartender', ...settings], folder, signal);
+    const clusters = await readCells(join(folder, 'bartender_cluster.csv'), 1);
+    return clusters.map(([, centre, , count]) => [centre, Number(count)]);
+  },
+};
 
 /** It chooses its own distance. On under 10,000 sequences its README asks for the error rate, and it gets the true one. */
 const shepherd: Contestant = {
@@ -80,7 +80,7 @@ const shepherd: Contestant = {
     await writeFile(join(folder, 'counts.txt'), tableText(counts));
     const rate = counts.size < 10_000 ? ['-e', String(errorRate * (1 - indels))] : [];
     const words = ['-f', 'counts.txt', '-l', String(library.pattern.length), ...rate];
-    await timeProcess('shepherd_t0.py', words, folder, signal);
+    await runPeer('shepherd_t0.py', words, folder, signal);
     return (await readCells(join(folder, 'counts_pb_freq.csv'), 1)).map(([barcode, count]) => [barcode, Number(count)]);
   },
 };
@@ -88,12 +88,18 @@ const shepherd: Contestant = {
 export const CONTESTANTS: Contestant[] = [
   ...Object.keys(METHODS).map((method) => hamtile(method)),
   hamtile('likelihood', true),
-  bartender('Bartender', 5),
-  bartender('Bartender -z -1', -1),
+  bartender,
   starcode('starcode', []),
   starcode('starcode -s', ['-s']),
   shepherd,
 ];
+
+async function runPeer(program: string, words: string[], folder: string, signal: AbortSignal): Promise<void> {
+  const limit = AbortSignal.timeout(1000 * PEER_SECONDS);
+  await timeProcess(program, words, folder, AbortSignal.any([signal, limit])).catch((error: unknown) => {
+    throw limit.aborted ? new Error(`it was stopped after ${PEER_SECONDS} s`) : error;
+  });
+}
 
 function tableText(counts: Map<string, number>): string {
   return [...counts].map(([sequence, count]) => `${sequence}\t${count}\n`).join('');
