@@ -13,9 +13,9 @@ import { FLAG } from '../formats/reads/read-batch.js';
 import { spansOf } from '../formats/reads/spans.js';
 import { resourceOptions } from './engine-options.js';
 import { EngineRun } from './engine-run.js';
-import { geneOptions, prepareGenes, tagOption, UMI_METHODS, umiClustering, umiOptions } from './molecule-options.js';
+import { geneOptions, labelOptions, prepareGenes, UMI_METHODS, umiClustering, umiOptions } from './molecule-options.js';
 import { type FileOperation, recordDropped, type Summary } from './operation.js';
-import { choice, integer, text, toggle } from './option.js';
+import { choice, integer, toggle } from './option.js';
 
 const options = v.strictObject({
   by: v.optional(
@@ -24,11 +24,7 @@ const options = v.strictObject({
       'gene',
     ]),
   ),
-  umi: tagOption('Where the UMIs are: a tag, "name" or "none". By default they are found.', 'name', 'none'),
-  cell: tagOption('Where the cells are: a tag, "name" or "none". By default they are used if found.', 'name', 'none'),
-  namePattern: v.optional(
-    text({ description: "A regular expression for the read's name, with the groups umi and cell.", value: 'REGEX' }),
-  ),
+  ...labelOptions,
   ...umiOptions,
   method: v.optional(
     choice({ description: 'How neighbouring UMIs become molecules.' }, [...UMI_METHODS, 'percentile']),

@@ -10,7 +10,9 @@ import { inUpperCase } from '../reads/columns.js';
 import { Correction } from '../reads/correction.js';
 import type { Extraction } from '../reads/extraction.js';
 import { type KnownList, KnownListBuilder } from '../reads/known-list.js';
+import { range } from '../sequences/arrays.js';
 import type { TextColumn } from '../sequences/rows.js';
+import { spell } from '../sequences/spell.js';
 import type { ExtractionOptions } from './extraction-options.js';
 import { SequenceCleaner, trimText } from './input-cleaning.js';
 import { chooseColumns, listNames } from './input-columns.js';
@@ -64,6 +66,29 @@ export async function readCorrections(
     corrections.push(new Correction(list, settings, search));
   }
   return corrections;
+}
+
+/** A whitelist, with the name of each barcode where the file has a column of names beside it. */
+export async function readCellList(
+  source: Source,
+  summary: Summary,
+  { signal }: Monitor,
+): Promise<KnownList & { names?: Map<string, string> }> {
+  let isNamed = false;
+  const list = await readList([source], summary, { signal }, (table, into) => {
+    const { firstBatch, schema, unnamed } = table;
+    const holdsDna = schema.fields.map(
+      (_, index) => firstBatch && mostly(sampleText(firstBatch.column(index)), (cell) => /^[ACGTN]{3,}$/i.test(cell)),
+    );
+    isNamed =
+      holdsDna.filter(Boolean).length === 1 && (unnamed ? holdsDna.length === 2 : holdsDna.length > 1) && !table.roles;
+    return isNamed ? addSamples(table, into) : addBarcodes(table, into, {});
+  });
+  if (!isNamed) return list;
+  const ids = range(list.set.size);
+  const [barcodes, names] = [spell(list.set, ids), list.spell(ids)];
+  const named = new Map(Array.from(ids, (id) => [textAt(barcodes, id), textAt(names, id)]));
+  return { set: list.set, spell: (some) => spell(list.set, some), names: named };
 }
 
 async function readList(

@@ -9,6 +9,8 @@ import type { Source, Summary } from './operation.js';
 export interface ReadSettings extends InputOptions {
   /** The reads whose remains become columns. By default, all. */
   keepReads?: string[];
+  /** Each field that is cut from the bases also gets a column of its qualities, such as `umi_quality`. */
+  fieldQualities?: boolean;
   /** Sees every batch before anything is cut or dropped. */
   observe?: Step;
 }

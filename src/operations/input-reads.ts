@@ -109,6 +109,7 @@ export class ReadInput {
     const layout = {
       ...files[0],
       templates,
+      fieldQualities: settings.fieldQualities,
       fields: fields.map((name) => ({ name, holdsBases: this.#holdsBases(name) })),
     };
     const columns = new ReadColumns(isEmpty ? { ...layout, headers: ['name', 'description'] } : layout);

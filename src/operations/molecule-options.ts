@@ -28,6 +28,23 @@ export function tagOption(
   return v.optional(v.pipe(text({ description, value: 'TAG' }), v.check(isValid, way)));
 }
 
+/** Where aligned reads keep their UMI and cell barcode. */
+export const labelOptions = {
+  umi: tagOption(
+    'Where aligned reads have their UMI: a tag, "name" or "none". By default it is found.',
+    'name',
+    'none',
+  ),
+  cell: tagOption(
+    'Where they have their cell: a tag, "name" or "none". By default it is used if found.',
+    'name',
+    'none',
+  ),
+  namePattern: v.optional(
+    text({ description: "A regular expression for the read's name, with the groups umi and cell.", value: 'REGEX' }),
+  ),
+};
+
 /** How UMIs become molecules, apart from the method. */
 export const umiOptions = {
   distance: v.optional(integer({ description: 'UMIs this close are neighbours.', short: 'd' }, 0, MAX_LENGTH), 1),
@@ -73,10 +90,7 @@ export async function prepareGenes(
   summary: Summary,
   monitor: Monitor,
 ): Promise<(header: AlignmentHeader) => GeneAssigner> {
-  if (annotations.length === 0) {
-    const fromTags = new GenesFromTags(geneTag);
-    return () => fromTags;
-  }
+  if (annotations.length === 0) return () => new GenesFromTags(geneTag);
   if (geneTag) throw new HamtileError('usage', 'Genes come either from --annotation or from --gene-tag. Keep one.');
   const annotation = await readAnnotation(annotations, summary, monitor, featureType);
   return (header) => new GenesFromExons(annotation, header, strandedness);

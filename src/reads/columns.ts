@@ -16,6 +16,7 @@ export interface Layout {
   /** The reads whose remains are `sequence`, `sequence2` and so on, with `quality` likewise. */
   templates: string[];
   hasQualities: boolean;
+  fieldQualities?: boolean;
   hasCounts: boolean;
   /** The input's other columns, such as tags, with their positions in it. */
   others: { name: string; index: number }[];
@@ -39,7 +40,7 @@ export class ReadColumns {
   readonly schema: Schema;
   readonly #makers: ((kept: Kept) => Data)[] = [];
 
-  constructor({ headers, fields, templates, hasQualities, hasCounts, others }: Layout) {
+  constructor({ headers, fields, templates, hasQualities, fieldQualities, hasCounts, others }: Layout) {
     const schema: Field[] = [];
     const add = (name: string, make: (kept: Kept) => Data): void => {
       if (schema.some((field) => field.name === name)) return;
@@ -56,6 +57,9 @@ export class ReadColumns {
         const text = gather(kept.reads.fields.get(name)?.sequences(), kept);
         return utf8Data(holdsBases ? inUpperCase(text, kept.place) : text);
       });
+      if (fieldQualities && holdsBases && hasQualities) {
+        add(`${name}_quality`, (kept) => utf8Data(gather(kept.reads.fields.get(name)?.qualities(), kept)));
+      }
     }
     for (const [index, label] of templates.entries()) {
       const suffix = index === 0 ? '' : index + 1;

@@ -114,14 +114,18 @@ export function clusterSizes(members: ArrayLike<number>, weights?: ArrayLike<num
  */
 export function sampleAgainstSample(
   all: { name: string; counts: ArrayLike<number> }[],
-  { unit = 'Reads', title = 'Sample against sample' }: { unit?: string; title?: string } = {},
+  {
+    unit = 'Reads',
+    title = 'Sample against sample',
+    item = 'barcode',
+  }: { unit?: string; title?: string; item?: string } = {},
 ): Chart[] {
   const samples = all.slice(0, MAX_COMPARED);
   if (samples.length < 2) return [];
   const names = samples.map(({ name }) => name);
   const correlation = correlations(samples.map(({ counts }) => counts));
   const more = all.length > samples.length ? ` The first ${samples.length} of ${all.length} samples.` : '';
-  const caption = `Pearson correlation of log(1 + ${unit.toLowerCase()}) over all barcodes.${more}`;
+  const caption = `Pearson correlation of log(1 + ${unit.toLowerCase()}) over all ${item}s.${more}`;
   const pairs = samples
     .flatMap((_, a) => samples.slice(a + 1).map((_, offset) => [a, a + 1 + offset]))
     .sort(([a, b], [c, d]) => (correlation[c][d] || 0) - (correlation[a][b] || 0));
@@ -129,7 +133,7 @@ export function sampleAgainstSample(
   const scatters = pairs.slice(0, MAX_SCATTERS - Number(wide)).map(([a, b]) => {
     const [x, y] = [a, b].map((index) => Float64Array.from(samples[index].counts).map((count) => count + 1));
     const [xAxis, yAxis] = [a, b].map((index) => ({ label: `${names[index]}: ${unit.toLowerCase()} + 1`, log: true }));
-    const caption = `A point for each barcode. Correlation: ${(correlation[a][b] || 0).toFixed(2)}.`;
+    const caption = `A point for each ${item}. Correlation: ${(correlation[a][b] || 0).toFixed(2)}.`;
     return scatter({ title: `${names[a]} against ${names[b]}`, caption, x: xAxis, y: yAxis }, [{ name: '', x, y }]);
   });
   const grid = { rows: names, columns: names, value: (a: number, b: number) => correlation[a][b] };

@@ -32,7 +32,7 @@ interface DrawnNode {
 
 /** Escapes all text alike, and cuts coordinates from 15 digits to a size that halves the file. */
 function markup({ localName, textContent, attributes = [], childNodes }: DrawnNode): string {
-  if (!localName) return escapeHtml(textContent ?? '');
+  if (!localName || localName === '#text') return escapeHtml(textContent ?? '');
   const written = [...attributes].map(({ name, value }) => {
     const short = COORDINATES.test(name) ? value.replace(/(\.\d\d)\d+(?![\de])/g, '$1') : value;
     return ` ${name}="${escapeHtml(short)}"`;

@@ -2,7 +2,7 @@ import { HamtileError } from '../../errors.js';
 import type { InputSummary, Source, Summary } from '../../operations/operation.js';
 import type { Monitor } from '../../progress.js';
 import { readTable, type SourceTable } from '../read-table.js';
-import type { AlignmentBatch, AlignmentHeader, AlignmentTable } from '../reads/alignment-table.js';
+import { type AlignmentBatch, type AlignmentHeader, isAlignmentTable } from '../reads/alignment-table.js';
 import type { BamAlignments } from '../reads/bam-records.js';
 import { TAG_NAME } from '../reads/formats.js';
 
@@ -18,8 +18,9 @@ export interface AlignmentFile extends Pick<SourceTable, 'name' | 'close'> {
 
 /** Opens SAM or BAM as records in BAM's form. */
 export async function readAlignments(source: Source, summary: Summary, monitor: Monitor): Promise<AlignmentFile> {
-  const table: SourceTable & Partial<AlignmentTable> = await readTable(source, {}, summary, monitor);
-  const { name, findings, close, alignmentHeader: header } = table;
+  const table = await readTable(source, {}, summary, monitor);
+  const { name, findings, close } = table;
+  const header = isAlignmentTable(table) ? table.alignmentHeader : undefined;
   const rest = (table.batches as AsyncIterable<AlignmentBatch>)[Symbol.asyncIterator]();
   let first: BamAlignments | undefined;
   try {

@@ -31,6 +31,17 @@ export function matrixFiles({
   return MEX_FILES.map((name, index) => ({ name, chunks: compress(contents[index], 'gzip') }));
 }
 
+/** The place of a key that is among `keys`. */
+export function entryAt(keys: Float64Array, key: number): number {
+  let low = 0;
+  for (let high = keys.length - 1; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (keys[middle] < key) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 /** The columns that `isKept` picks. */
 export function keepBarcodes(matrix: SparseMatrix, isKept: (column: number) => boolean): SparseMatrix {
   const height = matrix.features.length;

@@ -3,7 +3,7 @@ import { HamtileError } from '../../errors.js';
 import { toText } from '../columns/cast.js';
 import { textAt } from '../columns/text-column.js';
 import type { WritableTable } from '../write-table.js';
-import { matrixFiles } from './matrix-files.js';
+import { entryAt, matrixFiles } from './matrix-files.js';
 import { packTar } from './tar.js';
 
 /** In order of preference. */
@@ -122,13 +122,7 @@ function sumEntries(
     .filter((key, at) => at === 0 || key !== all[at - 1]);
   const values = new Float64Array(keys.length);
   forEachEntry((key, value) => {
-    let low = 0;
-    for (let high = keys.length - 1; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (keys[middle] < key) low = middle + 1;
-      else high = middle;
-    }
-    values[low] += value;
+    values[entryAt(keys, key)] += value;
   });
   return { keys, values };
 }

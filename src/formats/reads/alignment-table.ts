@@ -52,6 +52,10 @@ export interface AlignmentHeader {
 export type AlignmentTable = Table & { alignmentHeader: AlignmentHeader };
 export type AlignmentBatch = ReadBatch & Pick<Alignments, 'asBam'>;
 
+export function isAlignmentTable(table: Table): table is AlignmentTable {
+  return 'alignmentHeader' in table;
+}
+
 export function referenceNames({ references }: AlignmentHeader): Spans {
   return spansOf(textFromStrings(references.map(({ name }) => name)));
 }

@@ -1,0 +1,146 @@
+import type { GeneAssigner } from '../../alignments/genes.js';
+import { findLabels, type LabelSettings } from '../../alignments/labels.js';
+import { moleculeMatrix } from '../../cells/molecule-matrix.js';
+import { type CellMolecules, ReadTally } from '../../cells/read-tally.js';
+import { HamtileError } from '../../errors.js';
+import { type AlignmentFile, readAlignments } from '../../formats/bam/read-alignments.js';
+import { textAt } from '../../formats/columns/text-column.js';
+import { entryAt, type SparseMatrix } from '../../formats/mex/matrix-files.js';
+import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
+import { EngineRun } from '../../operations/engine-run.js';
+import { umiClustering } from '../../operations/molecule-options.js';
+import type { Source } from '../../operations/operation.js';
+import type { KnownList } from '../../reads/known-list.js';
+import { AMBIGUOUS, EXACT } from '../../search/match.js';
+import { range, withRoom } from '../../sequences/arrays.js';
+import { NONE } from '../../sequences/packed.js';
+import type { Run } from '../run.js';
+import { type Barcodes, correctBarcodes } from './correct-barcodes.js';
+import { FATES, NOT_A_READ, ReadLabeller } from './read-labels.js';
+import type { Settings } from './settings.js';
+
+/** What all samples are counted against. */
+export interface References {
+  lists: KnownList[];
+  keepsListed: boolean;
+  genesFor(header: AlignmentHeader): GeneAssigner;
+}
+
+export interface Counts {
+  labeller: ReadLabeller;
+  barcodes: Barcodes;
+  molecules: CellMolecules;
+  /** A column for each corrected barcode. It holds molecules, or reads where there are no UMIs. */
+  matrix: SparseMatrix;
+  readMatrix: SparseMatrix;
+  /** For each of `FATES`, the reads of each corrected barcode. */
+  fates: Float64Array[];
+  exactReads: Float64Array;
+  /** The reads without a corrected barcode, by reason. */
+  rejected: { noBarcode: number; barcodeUnmatched: number; barcodeAmbiguous: number };
+}
+
+/** Reads the alignments once, and then corrects the barcodes and the UMIs. */
+export async function countSample(
+  run: Run,
+  source: Source,
+  labels: LabelSettings,
+  references: References,
+  settings: Settings,
+): Promise<Counts> {
+  const engine = await EngineRun.start('single-cell', run.resources, run.context);
+  run.note(engine.summary);
+  const file = await readAlignments(source, engine.summary, run.context);
+  const tally = new ReadTally();
+  /** A row of `FATES` for each barcode as it was read. */
+  let rawFates = new Uint32Array(0);
+  let labeller: ReadLabeller;
+  try {
+    labeller = chooseLabeller(file, labels, references, settings);
+    for await (const batch of file.batches) {
+      const before = labeller.barcodes.size;
+      const reads = labeller.label(batch);
+      tally.add(reads);
+      rawFates = withRoom(rawFates, FATES.length * labeller.barcodes.size, FATES.length * before);
+      for (let row = 0; row < batch.size; row++) {
+        if (reads.fates[row] !== NOT_A_READ) rawFates[FATES.length * reads.barcodes[row] + reads.fates[row]]++;
+      }
+      const held = tally.byteLength + 4 * labeller.barcodes.byteLength + rawFates.byteLength;
+      engine.budget.require(held, `${batch.place(batch.size - 1)}: counting the UMIs so far`);
+    }
+  } finally {
+    await file.close();
+  }
+
+  const raw = labeller.barcodes.spell(0, range(labeller.barcodes.size));
+  const rawReads = new Float64Array(labeller.barcodes.size);
+  for (let at = 0; at < FATES.length * rawReads.length; at++) rawReads[Math.floor(at / FATES.length)] += rawFates[at];
+  const isSettled = labeller.cell.where === 'CB' && references.lists.length === 0;
+  const rules = {
+    metric: settings.barcodeMetric,
+    distance: isSettled ? 0 : settings.barcodeDistance,
+    wildcard: false,
+    bothStrands: false,
+  };
+  const barcodes = await correctBarcodes(raw, rawReads, { ...references, rules }, engine);
+  const [exactReads, ...fates] = [0, ...FATES].map(() => new Float64Array(barcodes.size));
+  const rejected = { noBarcode: 0, barcodeUnmatched: 0, barcodeAmbiguous: 0 };
+  for (let row = 0; row < rawReads.length; row++) {
+    const [corrected, status] = [barcodes.correctedOf[row], barcodes.statuses[row]];
+    if (raw.offsets[row] === raw.offsets[row + 1]) rejected.noBarcode += rawReads[row];
+    else if (corrected === NONE)
+      rejected[status === AMBIGUOUS ? 'barcodeAmbiguous' : 'barcodeUnmatched'] += rawReads[row];
+    else {
+      if (status === EXACT) exactReads[corrected] += rawReads[row];
+      for (const fate of FATES.keys()) fates[fate][corrected] += rawFates[FATES.length * row + fate];
+    }
+  }
+
+  const { umiMethod: method, umiDistance: distance, umiMetric: metric, umiRatio: ratio } = settings;
+  const molecules = await tally.molecules(
+    umiClustering(engine, { method, distance, metric, ratio }),
+    barcodes.correctedOf,
+  );
+  await engine.noteDevice();
+  const names = Array.from({ length: barcodes.size }, (_, row) => textAt(barcodes.texts, row));
+  const counted = moleculeMatrix(molecules, names, labeller.assigner.genes);
+  const readMatrix = { ...counted, values: readsByEntry(counted, molecules) };
+  return {
+    labeller,
+    barcodes,
+    molecules,
+    matrix: labeller.umi ? counted : readMatrix,
+    readMatrix,
+    fates,
+    exactReads,
+    rejected,
+  };
+}
+
+/** The barcodes as sequenced are the ones to correct against a list. Without one, another program's are better. */
+function chooseLabeller(
+  file: AlignmentFile,
+  given: LabelSettings,
+  { lists, genesFor }: References,
+  settings: Settings,
+): ReadLabeller {
+  const raw = (tag: string): string | undefined =>
+    given.namePattern === undefined && file.tags.includes(tag) ? tag : undefined;
+  const wanted = {
+    ...given,
+    umi: given.umi ?? raw('UR'),
+    cell: given.cell ?? (lists.length > 0 ? raw('CR') : undefined),
+  };
+  const { cell, umi } = findLabels(file, wanted);
+  if (cell) return new ReadLabeller(cell, umi, genesFor(file.header), settings.countMultimapped);
+  const cause = file.first ? 'no cell barcodes were found in its tags or names' : 'it has no reads';
+  throw new HamtileError('input', `${file.name}: ${cause}. Set --cell to their tag, or give --name-pattern.`);
+}
+
+function readsByEntry({ keys, features }: SparseMatrix, { cells, genes, reads }: CellMolecules): Float64Array {
+  const sums = new Float64Array(keys.length);
+  for (let molecule = 0; molecule < reads.length; molecule++) {
+    sums[entryAt(keys, cells[molecule] * features.length + genes[molecule])] += reads[molecule];
+  }
+  return sums;
+}

@@ -1,0 +1,75 @@
+import type { GeneAssigner } from '../../alignments/genes.js';
+import { NO_GENE } from '../../alignments/genes.js';
+import type { LabelPlace } from '../../alignments/labels.js';
+import { checkUmi } from '../../alignments/umis.js';
+import type { CountedReads } from '../../cells/read-tally.js';
+import { type BamAlignments, FIELD } from '../../formats/reads/bam-records.js';
+import { FLAG } from '../../formats/reads/read-batch.js';
+import { constantSpans, joinSpans, type Spans } from '../../formats/reads/spans.js';
+import { GroupKeys } from '../../sequences/group-keys.js';
+
+/** What becomes of a read whose barcode is accepted, in the order in which it is asked. */
+export const FATES = ['unmapped', 'multimapped', 'noGene', 'severalGenes', 'badUmi', 'counted'] as const;
+export const [UNMAPPED, MULTIMAPPED, WITHOUT_GENE, WITH_SEVERAL_GENES, BAD_UMI, COUNTED] = FATES.keys();
+/** A secondary alignment or a second mate, whose read is counted at another record. */
+export const NOT_A_READ = FATES.length;
+
+const [DIGIT_ONE, LETTER_N] = Buffer.from('1n');
+/** STAR and Cell Ranger give it to a read whose place they are sure of. */
+const SURE_MAPQ = 255;
+
+export interface LabelledReads extends CountedReads {
+  fates: Uint8Array;
+  rawBarcodes: Spans;
+  rawUmis: Spans;
+}
+
+/** Reads each record's barcode, gene and UMI. A barcode has the same number every time that it is met. */
+export class ReadLabeller {
+  readonly barcodes = new GroupKeys(1);
+  readonly cell: LabelPlace;
+  readonly umi: LabelPlace | null;
+  readonly assigner: GeneAssigner;
+  readonly #countMultimapped: boolean;
+
+  constructor(cell: LabelPlace, umi: LabelPlace | null, assigner: GeneAssigner, countMultimapped: boolean) {
+    [this.cell, this.umi, this.assigner, this.#countMultimapped] = [cell, umi, assigner, countMultimapped];
+  }
+
+  /** Only the reads that count have a UMI in `umis`, and only those that are uniquely placed have a gene. */
+  label(batch: BamAlignments): LabelledReads {
+    const { size, records } = batch;
+    const rawBarcodes = this.cell.read(batch);
+    const rawUmis = this.umi?.read(batch) ?? constantSpans('A', size);
+    const umis = { ...rawUmis, ends: rawUmis.starts.slice() };
+    const genes = this.assigner.assign(batch);
+    const hits = this.#countMultimapped ? null : batch.tag('NH');
+    const fates = new Uint8Array(size);
+    for (let row = 0; row < size; row++) {
+      const flags = batch.flags(row);
+      const mapq = records.bytes[records.starts[row] + FIELD.MAPQ];
+      const isOther = flags & FLAG.notPrimary || (flags & FLAG.paired && flags & FLAG.secondMate);
+      if (isOther) fates[row] = NOT_A_READ;
+      else if (flags & FLAG.unmapped) fates[row] = UNMAPPED;
+      else if (hits && mapq !== SURE_MAPQ && (mapq === 0 || isAboveOne(hits, row))) fates[row] = MULTIMAPPED;
+      else if (genes[row] < 0) fates[row] = genes[row] === NO_GENE ? WITHOUT_GENE : WITH_SEVERAL_GENES;
+      else fates[row] = isWhole(rawUmis, row) ? COUNTED : BAD_UMI;
+      if (fates[row] !== COUNTED && fates[row] !== BAD_UMI) genes[row] = NO_GENE;
+      if (fates[row] !== COUNTED) continue;
+      checkUmi(rawUmis, row, batch.place);
+      umis.ends[row] = rawUmis.ends[row];
+    }
+    const barcodes = new Int32Array(this.barcodes.number([joinSpans([rawBarcodes])], size));
+    return { barcodes, genes, umis, fates, rawBarcodes, rawUmis };
+  }
+}
+
+function isAboveOne({ bytes, starts, ends }: Spans, row: number): boolean {
+  const digits = ends[row] - starts[row];
+  return digits > 1 || (digits === 1 && bytes[starts[row]] > DIGIT_ONE);
+}
+
+function isWhole({ bytes, starts, ends }: Spans, row: number): boolean {
+  for (let at = starts[row]; at < ends[row]; at++) if ((bytes[at] | 32) === LETTER_N) return false;
+  return starts[row] < ends[row];
+}
