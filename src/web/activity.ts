@@ -45,6 +45,7 @@ export class Activity {
     const { signal } = this.#stop;
     this.say('');
     this.#running.hidden = false;
+    this.#running.scrollIntoView({ block: 'nearest' });
     this.trigger.ariaDisabled = 'true';
     try {
       this.say((await work({ signal, report: (...progress) => this.#report(...progress) })) ?? '');

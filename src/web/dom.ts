@@ -1,3 +1,5 @@
+import { inFormsWords } from './wording.js';
+
 export type Child = Node | string | false | undefined;
 
 /** Strings become text nodes. The page never parses markup, so a file's name or cell cannot become any. */
@@ -45,7 +47,9 @@ export function factList(facts: [term: string, value: Child][], className?: stri
 }
 
 export function warningList(warnings: string[]): HTMLElement[] {
-  return warnings.map((text) => element('p', { class: 'warning' }, element('strong', {}, 'Warning: '), text));
+  return warnings.map((text) =>
+    element('p', { class: 'warning' }, element('strong', {}, 'Warning: '), inFormsWords(text)),
+  );
 }
 
 export function table(headings: HTMLElement[], body: HTMLElement): HTMLElement {

@@ -4,7 +4,7 @@ import { byId, element, fill, usersText } from './dom.js';
 import { detect, detectAfresh } from './input/detection.js';
 import { valuesIn } from './input/fields.js';
 import { onFiles } from './input/file-picker.js';
-import { showSettings } from './input/settings.js';
+import { chosenOptions, showSettings } from './input/settings.js';
 import { clearResult, showResult } from './result/show-result.js';
 import { followJob, submitJob } from './server/jobs.js';
 import { deleteFromServer, requestJson } from './server/request.js';
@@ -86,7 +86,7 @@ function listen(schema: PageSchema): void {
     if (sending.isBusy) return clustering.say('', 'A file is being sent. Wait for it or cancel it first.');
     clustering.run(async (watcher) => {
       sending.say('');
-      const id = await submitJob(valuesIn(form), 'sequences', watcher);
+      const id = await submitJob(chosenOptions(), 'sequences', watcher);
       clearResult();
       return showJob(id, schema, watcher);
     });

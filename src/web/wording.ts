@@ -18,6 +18,16 @@ export function labelOf(key: string): string {
   return words[0].toUpperCase() + words.slice(1);
 }
 
+/** The server names options by the command's flags. This names them as the form does, and leaves quoted text alone. */
+export function inFormsWords(message: string): string {
+  return message.replace(/"[^"]*"|(?<= )(?:-d|--[a-z][a-z\d-]*)(?=[ ,;]|\.?$|\. )/g, (flag) => {
+    if (flag.startsWith('"')) return flag;
+    const key = flag === '-d' ? 'distance' : flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+    if (!document.querySelector(`#choices [name="${key}"]`)) return flag;
+    return `“${key === 'column' ? 'Sequence column' : labelOf(key)}”`;
+  });
+}
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return inFormsWords(error instanceof Error ? error.message : String(error));
 }

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { METHODS } from '../../src/clustering/methods.js';
@@ -96,7 +97,9 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     const page = await open(server.url);
     await pick(page, ['a.tsv', TABLE]);
     const names = await page.locator('#choices [name]').evaluateAll((controls) => controls.map(({ name }) => name));
-    expect(new Set([...names, 'view'])).toEqual(new Set(Object.keys(cluster.options.entries)));
+    expect(new Set([...names, 'view'])).toEqual(
+      new Set([...Object.keys(cluster.options.entries), 'cutColumn', 'cutGroups']),
+    );
     const advice = await page.locator('.method small').allTextContents();
     expect(advice.filter((line) => line.length > 20)).toHaveLength(Object.keys(METHODS).length);
   });
@@ -177,7 +180,9 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     await pick(page, [name, rows.map((row) => `${row.join('\t')}\n`).join('')]);
     expect(await page.locator('#file-names bdi').textContent()).toBe(name);
     expect(await cellsOf(page.locator('#preview table'))).toEqual(rows.slice(1));
-    expect(await alerts(page)).toContain(`columns "${header[0]}" and "${header[1]}" both hold DNA`);
+    expect(await alerts(page)).toContain(
+      `columns "${header[0]}" and "${header[1]}" both hold DNA. Choose one with “Sequence column”.`,
+    );
     await page.getByLabel('Sequence column').selectOption({ label: header[1] });
     await page.getByLabel('Count column').selectOption({ label: 'none' });
     await page.getByLabel('x,y').check();
@@ -202,6 +207,12 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     await page.getByLabel('Right flank').fill('ATAAC');
     await runJob(page);
     await soon(() => clusterRows(page)).toEqual([['0', 'ACGTACGT', '4', '2', '1']]);
+    for (const flank of ['Left flank', 'Right flank']) await page.getByLabel(flank).clear();
+    await page.getByLabel('Read structure').fill('5C8M+T');
+    await page.getByLabel('Field to cluster').fill('umi');
+    await page.getByLabel('Fields to group by').fill('cell');
+    await runJob(page);
+    await soon(() => clusterRows(page)).toEqual([['0', 'GTACC', 'ACGTACGT', '4', '2', '1']]);
   });
 
   test('a long result is shown a page at a time, and searched to its end', async () => {
@@ -232,6 +243,23 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     await small.kill();
     await runJob(page);
     expect(await alerts(page)).toContain('The server cannot be reached');
+  });
+
+  test('an upload goes on after a dropped connection, and one that is cancelled leaves nothing', async () => {
+    const own = await serve();
+    const page = await open(own.url);
+    await page.route('**/v1/uploads/*', (route) => route.abort(), { times: 1 });
+    await pick(page, ['a.tsv', TABLE]);
+    const uploads = () => readdirSync(join(own.dataDir, 'uploads'), { recursive: true });
+    const before = uploads();
+    const held = new Promise((resolve) => page.route('**/v1/uploads/*', resolve, { times: 1 }));
+    await page.locator('#files').setInputFiles({ name: 'b.txt', mimeType: 'text/plain', buffer: randomList(10) });
+    await held;
+    expect(uploads()).not.toEqual(before);
+    await press(page, 'Cancel');
+    await soon(async () => uploads()).toEqual(before);
+    await runJob(page);
+    await soon(() => clusterRows(page)).toHaveLength(3);
   });
 
   test('a running job outlives a reload and a restart of the server, and can be cancelled', async () => {

@@ -3,7 +3,7 @@ import type { InputSummary, Summary } from '../../operations/operation.js';
 import { byId, type Child, element, factList, fill, scroller, table, usersText, warningList } from '../dom.js';
 import { requestJson } from '../server/request.js';
 import { session } from '../session.js';
-import { labelOf, messageOf, number } from '../wording.js';
+import { inFormsWords, labelOf, messageOf, number } from '../wording.js';
 import { markDetected, showColumnChoices } from './column-choices.js';
 import { valuesIn } from './fields.js';
 
@@ -56,7 +56,7 @@ function show({ summary: { inputs, columns, problem, warnings }, rows }: Inspect
   const scope = `This is the first of ${session.uploads.length} files. The choices below apply to all of them.`;
   fill(byId('findings'), session.uploads.length > 1 && element('p', {}, scope), factList(findingsOf(input)));
   fill(byId('preview'), ...(rows.length > 0 ? preview(columns, rows, input) : []));
-  byId('detection-problem').textContent = problem ?? '';
+  byId('detection-problem').textContent = inFormsWords(problem ?? '');
   fill(byId('detection-warnings'), ...warningList(warnings));
   markDetected(byId('columns'), columns, input.column, input.countColumn);
 }
