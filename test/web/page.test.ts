@@ -70,8 +70,11 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     );
     expect(await page.locator('.totals dd').allTextContents()).toEqual(['3', '4', '4', '18', '0']);
     await soon(() => page.locator('#plots svg').count()).toBe(2);
-    await page.getByRole('img', { name: 'Counts fall from 12 at rank 1 to 1 at rank 3' }).waitFor();
-    await page.getByRole('img', { name: '2 clusters of 1; 1 cluster of 2' }).waitFor();
+    expect(await page.locator('#plots small').allTextContents()).toEqual([
+      'Clusters (solid) have counts from 12 to 1. Sequences are dashed.',
+      '2 clusters of one sequence; the largest has 2.',
+    ]);
+    expect(await page.locator('#plots title').allTextContents()).toEqual(['sequences', 'clusters', '1: 2', '2: 1']);
 
     // Downloads belong to the result that is shown, whatever the form says by now.
     await page.getByLabel('Distance', { exact: true }).fill('2');

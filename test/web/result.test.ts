@@ -1,7 +1,6 @@
 import { distance as editDistance } from 'fastest-levenshtein';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { describeDifferences, differences } from '../../src/web/result/differences.js';
-import { rankAbundance, sizeClasses } from '../../src/web/result/plot-data.js';
 import { findClusters, findMembers, readOverview } from '../../src/web/result/scan.js';
 import { StoredResult } from '../../src/web/result/stored-result.js';
 import { randomList } from '../server/inputs.js';
@@ -76,39 +75,4 @@ test.each(['hamming', 'levenshtein'])('%s differences follow the closer strand, 
   expect(described('CAACGGTA', 1, { bothStrands: true })).toBe('reverse complement, 1 A→T');
   expect(described('ANCCGTTC', 1, { wildcard: true })).toBe('8 G→C');
   expect(described('ANCCGTTC', 2, {})).toBe('2 A→N, 8 G→C');
-});
-
-test('the plots get the corners of the rank curve, and size classes that double', () => {
-  const curve = rankAbundance(
-    new Map([
-      [1, 3],
-      [0, 5],
-      [100, 1],
-      [9, 2],
-    ]),
-  );
-  expect(curve.map(({ rank, count }) => [rank, count])).toEqual([
-    [1, 100],
-    [2, 9],
-    [3, 9],
-    [4, 1],
-    [6, 1],
-  ]);
-  expect(rankAbundance(new Map(Array.from({ length: 100_000 }, (_, count) => [count, 1]))).length).toBeLessThan(2500);
-  expect(
-    sizeClasses(
-      new Map([
-        [1, 7],
-        [3, 1],
-        [4, 2],
-        [9, 1],
-      ]),
-    ).map(Object.values),
-  ).toEqual([
-    ['1', 7],
-    ['2', 0],
-    ['3–4', 3],
-    ['5–8', 0],
-    ['9–16', 1],
-  ]);
 });
