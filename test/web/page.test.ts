@@ -71,7 +71,7 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     expect(await page.locator('.totals dd').allTextContents()).toEqual(['3', '4', '4', '18', '0']);
     await soon(() => page.locator('#plots svg').count()).toBe(2);
     expect(await page.locator('#plots small').allTextContents()).toEqual([
-      'Clusters (solid) have counts from 12 to 1. Sequences are dashed.',
+      'Clusters count 12 down to 1. Dashed: sequences.',
       '2 clusters of one sequence; the largest has 2.',
     ]);
     expect(await page.locator('#plots title').allTextContents()).toEqual(['sequences', 'clusters', '1: 2', '2: 1']);

@@ -28,7 +28,7 @@ export function downloadForm(
   );
   const start = element('button', { class: 'primary', type: 'submit' }, 'Download');
   const fields = [
-    field('Table', view, 'The server may cluster again to make it.'),
+    field('Table', view, 'This may run the job once more.'),
     field('Format', format, 'tsv and csv open in a spreadsheet.'),
   ];
   const form = element('form', {}, element('div', { class: 'fields' }, ...fields), start);

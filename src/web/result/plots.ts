@@ -22,7 +22,7 @@ export function plots({ sequenceCounts, clusterCounts, clusterSizes: sizes }: Ov
   const [counts, members] = [clusterCounts, sizes].map((histogram) => Float64Array.from(histogram.keys()).sort());
   const [least, most, largest] = [counts[0], counts[counts.length - 1], members[members.length - 1]];
   return [
-    figure(ranks, `Clusters (solid) have counts from ${number(most)} to ${number(least)}. Sequences are dashed.`),
+    figure(ranks, `Clusters count ${number(most)} down to ${number(least)}. Dashed: sequences.`),
     figure(
       clusterSizes([...sizes.keys()], [...sizes.values()]),
       `${counted(sizes.get(1) ?? 0, 'cluster')} of one sequence; the largest has ${number(largest)}.`,
