@@ -37,12 +37,16 @@ export const INPUT_FORMATS: InputFormat[] = [
   { name: 'jsonl', matches: isJsonLines, load: async () => (await import('./json/read-json.js')).readJsonLines },
   {
     name: 'json',
-    matches: (head) => /^\s*(?:\{\s*(?:["}]|$)|\[\s*(?:["[\]{]|null|$))/.test(head.toString('latin1', 0, 1024)),
+    // After a comment or a Markdown fence it is still JSON, and the reader says that it is not valid.
+    matches: (head) =>
+      /^(?:(?:\/\/|#|```).*\r?\n)?\s*(?:\{\s*(?:["}]|$)|\[\s*(?:["[\]{]|null|$))/.test(
+        head.toString('latin1', 0, 1024),
+      ),
     load: async () => (await import('./json/read-json.js')).readJson,
   },
   {
     name: 'delimited',
-    matches: (head) => !head.subarray(0, 4096).includes(0),
+    matches: isText,
     load: async () => (await import('./delimited/read-delimited.js')).readDelimited,
   },
 ];
@@ -65,4 +69,10 @@ function isGff(head: Buffer): boolean {
   }
   const feature = /^(?:[^\t\n]+\t){3}\d+\t\d+\t[^\t\n]+\t[-+.?]\t[012.](?:\t[^\t\n]*)?\s*?(?:\n|$)/;
   return feature.test(head.toString('latin1', start, start + 1024));
+}
+
+/** Exports of fixed width pad text with zeros, but text has next to no other control characters. */
+function isText(head: Buffer): boolean {
+  const start = head.subarray(0, 4096);
+  return !start.includes(0) || (start[0] !== 0 && !start.some((byte) => byte > 0 && byte < 9));
 }

@@ -36,11 +36,20 @@ test('reads bare sequences, nulls and nested values', async () => {
   ]);
 });
 
+test('reads a legacy code page, with a warning', async () => {
+  const file = Buffer.from('[{"sample":"M\xfcller","barcode":"ACGT"}]', 'latin1');
+  expect(await sequences(file, { groupBy: ['sample'] })).toMatchObject({
+    rows: [['ACGT', 1, 'Müller']],
+    warnings: [expect.stringContaining('--encoding')],
+  });
+});
+
 test.each([
   ['{"sequences":["ACGT"],"counts":[1,2]}', /"sequence" has 1 and "count" has 2/],
   ['{"sequences":["ACGT"],"counts":[1.5]}', /row 1: the count "1.5" is not a whole number/],
   ['{"sequences":["ACGT"],"counts":[9007199254740993]}', /above the limit/],
   ['{"sequences":"ACGT"}', /"sequences" has to be an array/],
+  ['// mine\n["ACGT"]', /line 1: not valid JSON/],
   ['{}', /holds no table/],
   ['[\n{"sequence":"ACGT"},\n{"sequence":ACGT}\n]', /line 3: not valid JSON/],
   ['[{"sequence":"ACGT"}', /not valid JSON \(it ends too early\)/],

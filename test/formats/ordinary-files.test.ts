@@ -33,6 +33,7 @@ describe('an ordinary file gives the rows of the clean one', () => {
     'a DOS end mark': `${CLEAN}\x1a`,
     quotes: CLEAN.replace(/\w+/g, '"$&"'),
     padding: CLEAN.replace(/\w+/g, ' $&\u00a0 '),
+    'padding with zero bytes': CLEAN.replaceAll(',', '\0\0,'),
     'padding inside quotes': CLEAN.replace(/\w+/g, '" $& "'),
     'a title': `Barcodes of run 7\n${CLEAN}`,
     'a title with the delimiter': `Barcodes, March\n\n${CLEAN}`,

@@ -1,4 +1,4 @@
-import { MessageHeader, Schema } from 'apache-arrow';
+import { MessageHeader, type MetadataVersion, Schema } from 'apache-arrow';
 import { DictionaryBatch as StoredDictionary } from 'apache-arrow/fb/dictionary-batch';
 import { Footer as StoredFooter } from 'apache-arrow/fb/footer';
 import { Message as StoredMessage } from 'apache-arrow/fb/message';
@@ -7,6 +7,7 @@ import { Schema as StoredSchema } from 'apache-arrow/fb/schema';
 import { DictionaryBatch, RecordBatch } from 'apache-arrow/ipc/metadata/message';
 import { ByteBuffer } from 'flatbuffers';
 import type { ByteStream } from '../byte-stream.js';
+import { Unsupported } from '../damage.js';
 import { MAX_LINE_BYTES } from '../limits.js';
 import type { Spool } from '../spool.js';
 
@@ -29,6 +30,16 @@ class CheckedBuffer extends ByteBuffer {
   }
 }
 
+function decodeSchema(stored: StoredSchema, version: MetadataVersion): Schema {
+  if (stored.endianness() === 1) throw new Unsupported('big-endian numbers');
+  try {
+    return Schema.decode(stored, new Map(), version);
+  } catch (error) {
+    const type = /^Unrecognized type: "(?!undefined)(\w+)"/.exec((error as Error).message)?.[1];
+    throw type ? new Unsupported(`the type ${type}`) : error;
+  }
+}
+
 /** The next message, whose body is left in the stream, or null at the end or at the marker for it. */
 export async function readMessage(stream: ByteStream): Promise<ArrowMessage | null> {
   if ((await stream.peek(1)).length === 0) return null;
@@ -42,7 +53,7 @@ export async function readMessage(stream: ByteStream): Promise<ArrowMessage | nu
   const bodyLength = Number(message.bodyLength());
   switch (message.headerType()) {
     case MessageHeader.Schema:
-      return { schema: Schema.decode(message.header(new StoredSchema()), new Map(), version) };
+      return { schema: decodeSchema(message.header(new StoredSchema()), version) };
     case MessageHeader.RecordBatch:
       return { batch: RecordBatch.decode(message.header(new StoredBatch()), version), bodyLength };
     case MessageHeader.DictionaryBatch: {
@@ -67,5 +78,5 @@ export async function readFooter(file: Spool): Promise<{ schema: Schema; offsets
     ...Array.from({ length: footer.recordBatchesLength() }, (_, index) => footer.recordBatches(index)),
   ].map((block) => Number(block?.offset()));
   if (new Set(offsets).size < offsets.length) throw new Error('bad metadata');
-  return { schema: Schema.decode(schema, new Map(), footer.version()), offsets };
+  return { schema: decodeSchema(schema, footer.version()), offsets };
 }

@@ -92,10 +92,11 @@ function closingQuote(block: Buffer, from: number): number {
   return -1;
 }
 
-/** The length of the padding character at `at`: a space, a tab, a DOS end mark, or a no-break or zero-width space. */
+/** The length of the padding character at `at`: white space of any kind, a zero byte or a DOS end mark. */
 function paddingAt(block: Buffer, at: number): number {
   const byte = block[at];
-  if (byte < 0xc2) return byte === SPACE || byte === TAB || byte === CARRIAGE_RETURN || byte === 0x1a ? 1 : 0;
+  if (byte < 0xc2)
+    return byte === SPACE || byte === TAB || byte === CARRIAGE_RETURN || byte === 0x1a || byte === 0 ? 1 : 0;
   if (byte === 0xc2) return block[at + 1] === 0xa0 ? 2 : 0;
   const character = (byte << 16) | (block[at + 1] << 8) | block[at + 2];
   return character === 0xe2808b || character === 0xefbbbf || character === 0xe38080 ? 3 : 0;

@@ -59,7 +59,7 @@ function escaped(given: TextColumn, delimiter: string, formula: RegExp | undefin
     return end > start && (MAY_NEED_CARE[bytes[start]] | MAY_NEED_CARE[bytes[end - 1]]) !== 0;
   };
   const needsQuotes = (text: string): boolean =>
-    text.includes(delimiter) || /["\r\n]|^[#\s\u200b]|[\s\u200b]$/.test(text);
+    text.includes(delimiter) || /["\r\n]|^[#\s\p{C}]|[\s\p{C}]$/u.test(text);
   return rewriteText(column, mayNeedQuotes, (text) => (needsQuotes(text) ? `"${text.replaceAll('"', '""')}"` : text));
 }
 

@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { HamtileError } from '../../errors.js';
 import { checkShape, describeBytes, MAX_LINE_BYTES, MAX_NESTING } from '../limits.js';
 import type { OpenSource } from '../table.js';
+import { fromLegacyCodePage } from '../text/encoding.js';
 
 const PIECE_BYTES = 256 * 1024;
 const [QUOTE, COMMA, COLON, BACKSLASH] = [34, 44, 58, 92];
@@ -86,15 +88,15 @@ export class JsonScanner {
   }
 
   #parse(bytes: Buffer, ends: number[], withoutCommas: boolean): unknown[] {
+    const decode = (part: Buffer): string => (isUtf8(part) ? part : fromLegacyCodePage(part, this.#source)).toString();
     const starts = [0, ...ends.map((end) => (withoutCommas ? end : end + 1))];
-    const piece = (index: number): string => bytes.toString('utf8', starts[index], ends[index] ?? bytes.length);
+    const piece = (index: number): string => decode(bytes.subarray(starts[index], ends[index]));
     const pieces = (): string[] => starts.map((_, index) => piece(index));
     const text = withoutCommas
       ? pieces()
           .filter((one) => one.trim() !== '')
           .join(',')
-      : bytes.toString();
-    if (text.includes('\ufffd')) this.#source.warn('some text is not UTF-8 and was replaced. Set --encoding.');
+      : decode(bytes);
     try {
       return JSON.parse(`[${keepLongIntegers(text)}]`);
     } catch (error) {
