@@ -60,6 +60,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/reads.js')).reads,
   },
+  'mapseq-run': {
+    description: 'hamtile run mapseq on 4 and 40 million read pairs, against gzip -dc; needs 4 GB of disk',
+    standard: false,
+    load: async () => (await import('./cases/protocol.js')).mapseqRun,
+  },
   '10x': {
     description: 'Ten million sequences',
     standard: false,

@@ -18,7 +18,7 @@ const CLONES = 200_000;
 /** Each flank and the barcode get at most one error, at this rate per base. */
 const ERROR_RATE = 0.002;
 /** Binned as on current instruments. */
-const QUALITIES = Buffer.from(`${'F'.repeat(58)}::::,,`);
+export const QUALITIES = Buffer.from(`${'F'.repeat(58)}::::,,`);
 const BASES = Buffer.from('ACGT');
 const READS_PER_MEMBER = 50_000;
 /** The level that bcl2fastq uses. */
@@ -38,10 +38,14 @@ export async function ampliconReads(bench: Bench, reads: number): Promise<ReadFi
   return { fastq, barcodes: tableBeside(fastq) };
 }
 
+export function compressBlock(block: Buffer): Promise<Buffer> {
+  return promisify(gzip)(block, { level: GZIP_LEVEL });
+}
+
 async function* compressed(blocks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   const pending: Promise<Buffer>[] = [];
   for (const block of blocks) {
-    if (pending.push(promisify(gzip)(block, { level: GZIP_LEVEL })) > 2) yield* pending.splice(0, 1);
+    if (pending.push(compressBlock(block)) > 2) yield* pending.splice(0, 1);
   }
   yield* pending;
 }

@@ -6,8 +6,12 @@ import { names, text, toggle } from '../operations/option.js';
 import type { Progress } from '../progress.js';
 import type { Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
-import { runProtocol } from '../protocols/run-protocol.js';
-import { type ResolvedSettings, resolveSettings, settingsOf } from '../protocols/settings/resolve-settings.js';
+import {
+  optionalSettings,
+  type ResolvedSettings,
+  resolveSettings,
+  settingsOf,
+} from '../protocols/settings/resolve-settings.js';
 import type { Arguments, Command } from './command.js';
 import { inputFiles } from './input-files.js';
 import { pick, RUN_OPTIONS, showsProgress } from './operation-command.js';
@@ -23,6 +27,7 @@ const OPTIONS = v.strictObject({
   config: v.optional(names({ description: 'Settings as JSON or INI. A later file wins.', short: 'c', value: 'FILE' })),
   profile: v.optional(names({ description: 'Named sets of settings, built in or from a config file.' })),
   showConfig: toggle({ description: 'Print each setting and where it came from, and stop.' }),
+  server: RUN_OPTIONS.entries.server,
   quiet: RUN_OPTIONS.entries.quiet,
 });
 
@@ -39,22 +44,17 @@ export const runCommand: Command = {
   },
 };
 
-export function protocolCommand(protocol: Protocol): Command {
+function protocolCommand(protocol: Protocol): Command {
   const files = Object.entries(protocol.extraInputs).map(([role, { description, required }]) => [
     role,
     v.optional(names({ description: required ? `${description} Required.` : description, value: 'FILE' })),
-  ]);
-  // A setting without a default may come from another layer, so no flag is required.
-  const settings = Object.entries(settingsOf(protocol).entries).map(([key, entry]) => [
-    key,
-    entry.type === 'optional' ? entry : v.optional(entry),
   ]);
   const profiles = Object.keys(protocol.profiles ?? {});
   return {
     description: protocol.description,
     operands: 'INPUT... -o FOLDER',
     details: [`INPUT: ${protocol.input}`, ...(profiles.length > 0 ? [`Profiles: ${profiles.join(', ')}.`] : [])],
-    options: v.strictObject({ ...Object.fromEntries([...files, ...settings]), ...OPTIONS.entries }),
+    options: v.strictObject({ ...Object.fromEntries(files), ...optionalSettings(protocol), ...OPTIONS.entries }),
     pathLists: [...Object.keys(protocol.extraInputs), 'config'],
     run: (options, typed) => runFromFlags(protocol, v.parse(OPTIONS, pick(options, OPTIONS.entries)), typed),
   };
@@ -67,7 +67,6 @@ async function runFromFlags(protocol: Protocol, flags: v.InferOutput<typeof OPTI
     environment: process.env,
     given: { ...pick(typed.given, settingsOf(protocol).entries), ...pick(typed.given, protocol.extraInputs) },
     givenAs: 'flag',
-    allowsPaths: true,
   });
   if (flags.showConfig) {
     process.stderr.write(warningText(settings.warnings));
@@ -79,21 +78,33 @@ async function runFromFlags(protocol: Protocol, flags: v.InferOutput<typeof OPTI
   const inputs = inputFiles(paths, settings.warnings);
   const bar = !flags.quiet && showsProgress() ? new ProgressBar(process.stderr) : undefined;
   const onProgress = bar && ((progress: Progress): void => bar.update(progress));
+  const { server } = flags;
   const devices = new Devices();
-  try {
-    const summary = await runProtocol(protocol, inputs, settings, output, { devices, onProgress });
+  const running =
+    server === undefined
+      ? (await import('../protocols/run-protocol.js')).runProtocol(protocol, inputs, settings, output, {
+          devices,
+          onProgress,
+        })
+      : (await import('./remote/protocol-on-server.js')).runProtocolOnServer(
+          protocol,
+          inputs,
+          settings,
+          output,
+          server,
+          { onProgress },
+        );
+  const summary = await running.finally(() => {
     bar?.close();
-    const reused = summary.steps.filter((step) => step.reused).map(({ name }) => name);
-    const lines = [
-      ...(reused.length > 0 ? [`reused   ${reused.join(', ')}`] : []),
-      `wrote    ${summary.outputs.length} files in ${output}; start with report.html`,
-    ];
-    const told = summaryText(summary, process.uptime()) + lines.map((line) => `${printable(line)}\n`).join('');
-    process.stderr.on('error', () => {}).write((flags.quiet ? '' : told) + warningText(summary.warnings));
-  } finally {
-    bar?.close();
-    await devices.close();
-  }
+    return devices.close();
+  });
+  const reused = summary.steps.filter((step) => step.reused).map(({ name }) => name);
+  const lines = [
+    ...(reused.length > 0 ? [`reused   ${reused.join(', ')}`] : []),
+    `wrote    ${summary.outputs.length} files in ${output}; start with report.html`,
+  ];
+  const told = summaryText(summary, process.uptime()) + lines.map((line) => `${printable(line)}\n`).join('');
+  process.stderr.on('error', () => {}).write((flags.quiet ? '' : told) + warningText(summary.warnings));
 }
 
 function settingsText({ values, origins, paths }: ResolvedSettings): string {

@@ -3,7 +3,10 @@ import type { FileResult, Result } from '../operations/operation.js';
 import { type Compression, OUTPUT_FORMATS, type OutputFormatName, writeTable } from './write-table.js';
 
 /** The formats of results that are files and not tables. Nothing converts them. */
-export const FILE_FORMATS = { bam: { mediaType: 'application/x-bam', endings: ['.bam'] } };
+export const FILE_FORMATS = {
+  bam: { mediaType: 'application/x-bam', endings: ['.bam'] },
+  zip: { mediaType: 'application/zip', endings: ['.zip'] },
+};
 
 export type FileFormatName = keyof typeof FILE_FORMATS;
 export type ResultFormatName = OutputFormatName | FileFormatName;

@@ -24,7 +24,7 @@ export interface StreamResult<Figures = object> {
 export type OptionsOf<Declared extends { options: v.GenericSchema }> = v.InferInput<Declared['options']> & Monitor;
 
 /** Shared by every call, so that an adapter is opened once. An idle device holds no handle on the event loop. */
-const devices = new Devices();
+export const devices = new Devices();
 
 export async function stream<Entries extends v.ObjectEntries, Outcome extends { summary: Summary }>(
   operation: Omit<Operation<Entries>, 'run' | 'fileFormat'> & {

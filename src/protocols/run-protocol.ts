@@ -84,7 +84,7 @@ export async function runProtocol(
   }
 }
 
-function requireInputs(protocol: Protocol, inputs: Inputs): void {
+export function requireInputs(protocol: Protocol, inputs: Inputs): void {
   const missing = Object.entries(protocol.extraInputs)
     .filter(([role, { required }]) => required && !inputs[role]?.length)
     .map(([role, { description }]) => `${flagOf(role)} is required. ${description}`);

@@ -105,6 +105,12 @@ async function* readings(given: Source, preferred?: string): AsyncGenerator<Grid
     }
   }
   if (!wasRead) throw failure;
+  // The last of the comments at the top may be the header.
+  const comments = /^(?:\xef\xbb\xbf)?(?:#.*\r?\n)*#(?=.*\r?\n[^#])/.exec(bytes.toString('latin1', 0, 2 ** 16))?.[0];
+  if (!comments) return;
+  bytes[comments.length - 1] = 32;
+  const grid = await readGrid(source, { header: 'yes' }).catch(() => undefined);
+  if (grid) yield grid;
 }
 
 async function readGrid(source: Source, options: TableOptions): Promise<Grid> {

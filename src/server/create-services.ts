@@ -8,7 +8,9 @@ import { DeviceProcess } from '../jobs/processes/device-process.js';
 import { Lane } from '../jobs/processes/lane.js';
 import { RequestLanes } from '../jobs/processes/request-lanes.js';
 import { type Adapter, warmUp } from '../jobs/processes/warm-up.js';
+import { protocolJob } from '../jobs/protocol-job.js';
 import { OPERATIONS } from '../operations/registry.js';
+import { PROTOCOLS } from '../protocols/registry.js';
 import type { Tokens } from './access/tokens.js';
 import { Admission } from './admission.js';
 import { Metrics } from './metrics.js';
@@ -56,6 +58,7 @@ export async function createServices(
     onError: (err, { id }) => log.error({ job: id, err }, 'job cannot be recorded, and will be tried again'),
   });
   const loading = Object.entries(OPERATIONS).map(async ([name, load]) => [name, await load()] as const);
+  const protocols = Object.entries(PROTOCOLS).map(async ([name, load]) => [name, protocolJob(await load())] as const);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   let adapter: Adapter | undefined;
@@ -80,6 +83,7 @@ export async function createServices(
   return {
     ...{ settings, limits, tokens, store, queue, uploads, admission, metrics, log },
     operations: new Map(await Promise.all(loading)),
+    protocols: new Map(await Promise.all(protocols)),
     lanes: new RequestLanes(small, large),
     adapter: () => adapter,
     stopped: stop.signal,

@@ -6,6 +6,7 @@ import type { JobStore } from '../jobs/job-store.js';
 import type { RequestLanes } from '../jobs/processes/request-lanes.js';
 import type { TaskLimits } from '../jobs/processes/task.js';
 import type { Adapter } from '../jobs/processes/warm-up.js';
+import type { ProtocolJob } from '../jobs/protocol-job.js';
 import type { AnyOperation } from '../operations/operation.js';
 import type { Tokens } from './access/tokens.js';
 import type { Admission } from './admission.js';
@@ -18,6 +19,8 @@ export interface Services {
   settings: Settings;
   limits: TaskLimits;
   operations: Map<string, AnyOperation>;
+  /** These run only as jobs. */
+  protocols: Map<string, ProtocolJob>;
   tokens: Tokens;
   store: JobStore;
   queue: JobQueue;

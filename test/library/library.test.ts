@@ -20,8 +20,8 @@ const CLUSTERS = [
 
 const rowsOf = ({ table }: { table: Table }) => table.toArray().map((row) => row.toArray());
 
-test('exports the operations and the error, and nothing else', () => {
-  expect(Object.keys(library).sort()).toEqual(['HamtileError', ...Object.keys(OPERATIONS)].sort());
+test('exports the operations, run and the error, and nothing else', () => {
+  expect(Object.keys(library).sort()).toEqual(['HamtileError', 'run', ...Object.keys(OPERATIONS)].sort());
 });
 
 test('takes tables, batches, paths, URLs, bytes, streams and lists of them', async () => {

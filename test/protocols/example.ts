@@ -56,7 +56,7 @@ export const example = {
   },
 };
 
-export const NO_LAYERS = { configs: [], profiles: [], environment: {}, given: {}, givenAs: 'flag', allowsPaths: true };
+export const NO_LAYERS = { configs: [], profiles: [], environment: {}, given: {}, givenAs: 'flag' };
 
 /** Runs a protocol in this process, on the CPU. `paths` has a file or files for each role. */
 export async function runHere(protocol, paths, output, given = {}, monitor = {}) {

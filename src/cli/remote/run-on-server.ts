@@ -12,8 +12,10 @@ const IDS_PER_FIELD = 1000;
 const CLEAN_UP_MILLISECONDS = 5000;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
+type RemoteRun = Omit<OperationRun, 'operation' | 'options'> & { operation: { name: string } };
+
 /** Runs an operation as a job on a server. However the run ends, even by Ctrl-C, it leaves nothing there. */
-export async function runOnServer(run: OperationRun, address: string): Promise<Summary> {
+export async function runOnServer(run: RemoteRun, address: string): Promise<Summary> {
   const server = new Connection(address);
   const made: string[] = [];
   async function cleanUp(): Promise<void> {
@@ -54,7 +56,7 @@ export async function runOnServer(run: OperationRun, address: string): Promise<S
 }
 
 /** Gives the fields that name the uploads. They go in a form because a query has no room for thousands. */
-async function uploadInputs(server: Connection, run: OperationRun, made: string[]): Promise<FormData> {
+async function uploadInputs(server: Connection, run: RemoteRun, made: string[]): Promise<FormData> {
   const inputs = Object.entries(run.inputs) as [string, ByteSource[]][];
   const sizes = inputs.flatMap(([, sources]) => sources.map(({ size }) => size ?? Number.NaN));
   const total = sizes.reduce((sum, size) => sum + size) || undefined;
@@ -76,7 +78,7 @@ async function uploadInputs(server: Connection, run: OperationRun, made: string[
   return form;
 }
 
-async function follow(server: Connection, path: string, { onProgress }: OperationRun): Promise<JobDocument> {
+async function follow(server: Connection, path: string, { onProgress }: RemoteRun): Promise<JobDocument> {
   const { body } = await server.send('GET', `${path}/events`);
   let unfinished = '';
   try {

@@ -3,23 +3,19 @@ import { writeResult } from '../../formats/file-formats.js';
 import { readTable } from '../../formats/read-table.js';
 import { toRecordBatch } from '../../formats/table.js';
 import { parseSize } from '../../operations/engine-options.js';
-import {
-  type ByteSource,
-  type Context,
-  emptySummary,
-  type FileResult,
-  type Inputs,
-  type Result,
-} from '../../operations/operation.js';
+import { type Context, emptySummary, type FileResult, type Result } from '../../operations/operation.js';
 import { parseOptions } from '../../operations/parse-options.js';
 import { OPERATIONS } from '../../operations/registry.js';
+import { PROTOCOLS } from '../../protocols/registry.js';
 import { formatBytes } from '../../sequences/memory.js';
 import { readPayload, spool } from '../payload.js';
+import { jobSettings, runToArchive } from '../protocol-job.js';
 import { inspect } from './inspect.js';
-import type { Task, TaskInput, TaskLimits, TaskResult, Work } from './task.js';
+import type { Task, TaskLimits, TaskResult, Work } from './task.js';
+import { toInputs, toSource } from './task-sources.js';
 
 export async function performTask({ work, output, limits }: Task, context: Context): Promise<TaskResult> {
-  const result = await startWork(work, limits, context);
+  const result = await startWork(work, limits, `${output.path}.run`, context);
   async function* limited(): AsyncGenerator<Uint8Array> {
     let size = 0;
     for await (const chunk of writeResult(result, output.format)) {
@@ -35,26 +31,36 @@ export async function performTask({ work, output, limits }: Task, context: Conte
   return { payload: await spool(limited(), { ...output, use: 'result' }), summary: result.summary };
 }
 
-async function startWork(work: Work, limits: TaskLimits, context: Context): Promise<Result | FileResult> {
+/** `folder` is where a protocol may work. */
+async function startWork(
+  work: Work,
+  limits: TaskLimits,
+  folder: string,
+  context: Context,
+): Promise<Result | FileResult> {
   if (work.kind === 'convert') return readStoredResult(work, context);
   if (work.kind === 'inspect') return inspect(toSource(work.input, limits), work.options, context);
 
+  const inputs = toInputs(work.inputs, limits);
+  if (Object.hasOwn(PROTOCOLS, work.operation)) {
+    const protocol = await PROTOCOLS[work.operation]();
+    const settings = await jobSettings(protocol, inputs, work.options);
+    limitMemory(settings.values, limits);
+    return runToArchive(protocol, inputs, settings, folder, context);
+  }
   if (!Object.hasOwn(OPERATIONS, work.operation)) {
     throw new HamtileError('usage', `This version of hamtile has no operation "${work.operation}". Upgrade it.`);
   }
   const operation = await OPERATIONS[work.operation]();
   const options = parseOptions(operation.options, work.options);
-  if (limits.maxMemoryBytes !== undefined && 'maxMemory' in operation.options.entries) {
-    const asked = typeof options.maxMemory === 'string' ? parseSize(options.maxMemory) : Infinity;
-    options.maxMemory = String(Math.min(limits.maxMemoryBytes, asked));
-  }
-  const inputs: Inputs = { input: [] };
-  for (const input of work.inputs) inputs[input.role] = [...(inputs[input.role] ?? []), toSource(input, limits)];
+  if ('maxMemory' in operation.options.entries) limitMemory(options, limits);
   return operation.run(inputs, options, context);
 }
 
-function toSource({ name, payload }: TaskInput, { maxDecompressedBytes }: TaskLimits): ByteSource {
-  return { name, size: payload.size, maxDecompressedBytes, chunks: () => readPayload(payload) };
+function limitMemory(options: Record<string, unknown>, { maxMemoryBytes }: TaskLimits): void {
+  if (maxMemoryBytes === undefined) return;
+  const asked = typeof options.maxMemory === 'string' ? parseSize(options.maxMemory) : Infinity;
+  options.maxMemory = String(Math.min(maxMemoryBytes, asked));
 }
 
 async function readStoredResult(work: Work & { kind: 'convert' }, context: Context): Promise<Result> {

@@ -2,7 +2,8 @@ import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { HamtileError } from '../../errors.js';
 import { chooseOutput, writeTable } from '../../formats/write-table.js';
-import type { BatchSource, Context } from '../../operations/operation.js';
+import type { BatchSource } from '../../operations/operation.js';
+import type { Monitor } from '../../progress.js';
 import { systemReason } from '../../system-reason.js';
 
 export type FileContent = string | Uint8Array | Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
@@ -10,11 +11,11 @@ export type FileContent = string | Uint8Array | Iterable<string | Uint8Array> | 
 /** Writes files into a draft folder, whose owner moves them to their place once all are complete. */
 export class DraftFiles {
   readonly #folder: string;
-  readonly #context: Context;
+  readonly #monitor: Monitor;
 
-  constructor(folder: string, context: Context) {
+  constructor(folder: string, monitor: Monitor) {
     this.#folder = folder;
-    this.#context = context;
+    this.#monitor = monitor;
   }
 
   /** Where a file goes, for a program or a writer that needs a path. `name` may have folders in it. */
@@ -43,7 +44,7 @@ export class DraftFiles {
       const file = await open(path, 'wx');
       try {
         for await (const chunk of typeof content === 'string' || content instanceof Uint8Array ? [content] : content) {
-          this.#context.signal?.throwIfAborted();
+          this.#monitor.signal?.throwIfAborted();
           await file.writeFile(chunk);
         }
       } finally {

@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
@@ -18,8 +19,8 @@ export interface Layers {
   given: Record<string, unknown>;
   /** What `--show-config` calls `given`. */
   givenAs: 'flag' | 'parameter' | 'option';
-  /** Whether a config file or a variable may name the file of an extra input. */
-  allowsPaths: boolean;
+  /** On a server, the inputs that came with the request. No config may then name a file. */
+  sentRoles?: string[];
 }
 
 export interface ResolvedSettings {
@@ -33,11 +34,20 @@ export interface ResolvedSettings {
 }
 
 const foldKey = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
+const withHome = (path: string): string => path.replace(/^~(?=$|[/\\])/, homedir);
 const snakeCase = (key: string): string => flagOf(key).slice(2).replaceAll('-', '_');
 
 /** A protocol's own settings and those that every protocol has. */
 export function settingsOf(protocol: Protocol): v.StrictObjectSchema<v.ObjectEntries, undefined> {
   return v.strictObject({ ...protocol.settings.entries, ...resourceOptions });
+}
+
+/** The same as flags or parameters. None is required, as its value may come from another layer. */
+export function optionalSettings(protocol: Protocol): v.ObjectEntries {
+  const entries = Object.entries(settingsOf(protocol).entries);
+  return Object.fromEntries(
+    entries.map(([key, entry]) => [key, entry.type === 'optional' ? entry : v.optional(entry)]),
+  );
 }
 
 /** Lays the settings over their defaults. One `usage` error reports the faults of every layer. */
@@ -57,12 +67,14 @@ export async function resolveSettings(protocol: Protocol, layers: Layers): Promi
       const unset = value === null;
       if (!unset) check(() => parseOptions(v.pick(schema, [key]), { [key]: value }, () => written), from.place, faults);
       if (from.origin) [resolved.values[key], origins[key]] = [unset ? undefined : value, from.origin];
-    } else if (!layers.allowsPaths) {
+    } else if (from.isTranslated && layers.sentRoles?.includes(key)) {
+      resolved.warnings.push(`${from.place}: the path is ignored, and the file sent as "${key}" is used.`);
+    } else if (layers.sentRoles) {
       faults.add(from.place, `${written} names a file, which a config cannot do here. Send the file as "${key}".`);
     } else if (![value].flat().every((path) => typeof path === 'string' && path !== '')) {
       faults.add(from.place, `${written} must be the path of a file.`);
     } else if (from.origin) {
-      resolved.paths[key] = [value].flat().map((path) => resolve(from.folder ?? '', String(path)));
+      resolved.paths[key] = [value].flat().map((path) => resolve(from.folder ?? '', withHome(String(path))));
       origins[key] = from.origin;
     }
   };
@@ -73,7 +85,8 @@ export async function resolveSettings(protocol: Protocol, layers: Layers): Promi
     check(
       () => {
         const values = protocol.translate?.(entry, warn) ?? { [entry.key]: entry.value };
-        for (const [key, value] of Object.entries(values)) lay(key, value, { ...from, spell });
+        const isTranslated = !Object.hasOwn(values, entry.key);
+        for (const [key, value] of Object.entries(values)) lay(key, value, { ...from, spell, isTranslated });
       },
       entry.place,
       faults,
@@ -120,6 +133,8 @@ interface LayerPlace {
   origin?: string;
   /** What relative paths start from. */
   folder?: string;
+  /** The key is the original program's, whose config files always name their tables. */
+  isTranslated?: boolean;
   spell(key: string): string;
 }
 

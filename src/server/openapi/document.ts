@@ -1,6 +1,7 @@
 import { FILE_FORMATS } from '../../formats/file-formats.js';
 import { OUTPUT_FORMATS } from '../../formats/write-table.js';
 import { inspectOptions } from '../../jobs/processes/inspect.js';
+import type { ProtocolJob } from '../../jobs/protocol-job.js';
 import type { OptionSchema } from '../../operations/describe-options.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import { describeOptions } from '../../operations/parse-options.js';
@@ -44,7 +45,11 @@ const BYTES: Schema = { type: 'string', format: 'binary' };
 const json = (schema: Schema): Content => ({ 'application/json': { schema } });
 
 /** The whole interface. Operations and their parameters come from the registry and the option schemas. */
-export function describeApi(operations: Iterable<AnyOperation>, needsToken: boolean): OpenApiDocument {
+export function describeApi(
+  operations: Iterable<AnyOperation>,
+  protocols: Iterable<ProtocolJob>,
+  needsToken: boolean,
+): OpenApiDocument {
   const paths: OpenApiDocument['paths'] = {};
   function group(tag: string, shared: Partial<Route> = {}) {
     return (line: string, operationId: string, summary: string, reply: Reply, more: Partial<Route> = {}): void => {
@@ -88,6 +93,11 @@ export function describeApi(operations: Iterable<AnyOperation>, needsToken: bool
     direct(`POST /v1/${name}`, name, description, reply, request(operation, ...formats));
     const accepted = job(202, 'The job, safe on disk.');
     jobs(`POST /v1/jobs/${name}`, `${name}Job`, `Run ${name} as a job.`, accepted, request(operation, ...formats, key));
+  }
+  for (const protocol of protocols) {
+    const { name, description } = protocol;
+    const accepted = job(202, "The job, safe on disk. Its result is the run's folder as a zip archive.");
+    jobs(`POST /v1/jobs/${name}`, `${name}Job`, description, accepted, request(protocol, key));
   }
   const findings: Reply = [200, 'The first rows, with the findings and columns in the summary.', json(ref('Result'))];
   const inspection = request({ options: inspectOptions, extraInputs: {} });

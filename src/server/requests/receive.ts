@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import { join } from 'node:path';
 import { HamtileError } from '../../errors.js';
-import { fileFormatOf, type ResultFormatName } from '../../formats/file-formats.js';
+import { type FileFormatName, fileFormatOf, type ResultFormatName } from '../../formats/file-formats.js';
 import { requireDiskSpace } from '../../jobs/disk.js';
 import { spool } from '../../jobs/payload.js';
 import { SMALL_BYTES } from '../../jobs/processes/request-lanes.js';
@@ -15,7 +15,7 @@ import { readMultipart } from './multipart.js';
 import { parseFormat } from './result-format.js';
 
 /** What a route takes. */
-export type Signature = Pick<AnyOperation, 'options' | 'extraInputs' | 'fileFormat'>;
+export type Signature = Pick<AnyOperation, 'options' | 'extraInputs'> & { fileFormat?: FileFormatName };
 
 export interface Received {
   /** Valid, and still as text. */

@@ -21,7 +21,7 @@ export const listOptions = v.strictObject({
 });
 
 export function jobRoutes(services: Services): Hono<Env> {
-  const { store, queue, admission, operations } = services;
+  const { store, queue, admission, operations, protocols } = services;
   const routes = new Hono<Env>();
 
   /** Another owner's job is as absent as one that never was. */
@@ -31,7 +31,7 @@ export function jobRoutes(services: Services): Hono<Env> {
     throw new Problem(404, 'There is no such job. It may have expired or been deleted.');
   }
 
-  for (const [name, operation] of operations) {
+  for (const [name, operation] of [...operations, ...protocols]) {
     routes.post(`/v1/jobs/${name}`, (c) => admission.admit('job', () => submitJob(c, services, operation)));
   }
   return routes

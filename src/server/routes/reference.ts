@@ -3,8 +3,8 @@ import { describeApi } from '../openapi/document.js';
 import { referencePage } from '../openapi/reference-page.js';
 import type { Env, Services } from '../services.js';
 
-export function referenceRoutes({ operations, tokens }: Services): Hono<Env> {
-  const document = describeApi(operations.values(), tokens.required);
+export function referenceRoutes({ operations, protocols, tokens }: Services): Hono<Env> {
+  const document = describeApi(operations.values(), protocols.values(), tokens.required);
   const policy = { 'Content-Security-Policy': "default-src 'none'; style-src 'unsafe-inline'" };
   return new Hono<Env>()
     .get('/openapi.json', (c) => c.body(JSON.stringify(document), 200, { 'Content-Type': 'application/json' }))

@@ -3,6 +3,8 @@ import { HamtileError } from '../../errors.js';
 import { removeFolder, requireDiskSpace } from '../../jobs/disk.js';
 import type { Job } from '../../jobs/job.js';
 import { newJobId } from '../../jobs/job-store.js';
+import { toInputs } from '../../jobs/processes/task-sources.js';
+import type { ProtocolJob } from '../../jobs/protocol-job.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import { describeJob } from '../job-document.js';
 import { Problem, tryLater } from '../problem.js';
@@ -12,7 +14,11 @@ import type { Exchange, Services } from '../services.js';
 const MAX_KEY_LENGTH = 255;
 
 /** Answers 202 only once the job and its inputs are safe on disk. */
-export async function submitJob(c: Exchange, services: Services, operation: AnyOperation): Promise<Response> {
+export async function submitJob(
+  c: Exchange,
+  services: Services,
+  operation: AnyOperation | ProtocolJob,
+): Promise<Response> {
   const { store, queue, settings, admission, log } = services;
   const { owner, requestId } = c.var;
   const key = c.req.header('Idempotency-Key');
@@ -34,6 +40,7 @@ export async function submitJob(c: Exchange, services: Services, operation: AnyO
     let job: Job | undefined;
     if (!earlier) {
       const inputs = await gatherInputs(c, services, received);
+      if ('check' in operation) await operation.check(toInputs(inputs, services.limits), received.options);
       await requireDiskSpace(store.data.root, 0, 'result');
       const { options, format } = received;
       job = await store.create({ owner, id, operation: operation.name, options, format, fingerprint }, inputs);

@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import writeExcelFile from 'write-excel-file/node';
+import { toSources } from '../../src/library/input.js';
+import { Faults } from '../../src/protocols/faults.js';
+import { readSheet } from '../../src/protocols/sheet.js';
+
+const columns = {
+  name: { names: ['Sample name', 'sample'], required: 'cells', unique: true },
+  index: { names: ['Index'], required: 'column', kind: 'bases' },
+  dose: { names: ['Dose'], kind: 'number' },
+} as const;
+
+async function read(content: string | Buffer, shape = {}) {
+  const faults = new Faults();
+  const rows = await readSheet(toSources(Buffer.from(content), 'sheet', []), { columns, ...shape }, faults);
+  faults.throwIfAny();
+  return rows.map(({ cells }) => Object.values(cells).join('|'));
+}
+
+const CLEAN = ['001|ACGT|1.5', 'liver, left|GGTT|'];
+
+test.each(
+  Object.entries({
+    'plain CSV': 'sample,index,dose\n001,ACGT,1.5\n"liver, left",GGTT,\n',
+    'a mark, semicolons and a decimal comma':
+      '\ufeffSample Name;Index;Dose\r\n001;ACGT;1,5\r\nliver, left;GGTT;\r\n;;\r\n',
+    'titles, blank rows and stray spaces':
+      'Run 7\tby us\t\nDate\t2024\t\n\n SAMPLE_NAME \tindex\tDose \n001 \t acgu\t1.50\n\t\t\nliver, left\tGG TT\n',
+    'further columns in any order': 'Notes,Dose,Index,Sample\nx,1.5,ACGT,001\n,,GGTT,"liver, left"\n',
+    'UTF-16': Buffer.from('\ufeffsample\tindex\tdose\n001\tACGT\t1.5\nliver, left\tGGTT\t\n', 'utf16le'),
+    'a commented header': '#sample\tindex\tdose\n001\tACGT\t1.5\nliver, left\tGGTT\t\n',
+  }),
+)('reads %s like a clean sheet', async (_, content) => {
+  expect(await read(content)).toEqual(CLEAN);
+});
+
+test('finds the worksheet that has the columns', async () => {
+  const data = [['Title'], ['Sample', 'Index', 'Dose'], ['001', 'ACGT', 1.5], ['liver, left', 'GGTT', null]];
+  const sheets = [
+    { sheet: 'Read me', data: [['Fill in the next sheet']] },
+    { sheet: 'Ours', data },
+  ];
+  expect(await read(await writeExcelFile(sheets).toBuffer(), { worksheet: 'Absent' })).toEqual(CLEAN);
+});
+
+test('reads a file without a header by position, where the shape allows that', async () => {
+  expect(await read('a\tACGT\nb\tGGTT\n', { headerless: ['name', 'index'] })).toEqual(['a|ACGT|', 'b|GGTT|']);
+  await expect(read('a\tACGT\nb\tGGTT\n')).rejects.toThrow(
+    /no column "Sample name" or "sample".*\n.*no column "Index"/,
+  );
+});
+
+test('reports a missing column and every wrong cell together', async () => {
+  const { message } = await read('sample,Indx,dose\na,ACGT,high\na,ACGT,1\n,ACGT,"1,500"\n').catch((error) => error);
+  expect(message.split('\n')).toEqual([
+    'sheet: there is no column "Index". Add one. Is it "Indx"?',
+    'sheet line 2: "dose" must be a number, not "high".',
+    'sheet line 3: "sample" is "a", as in sheet line 2. Give each row its own.',
+    'sheet line 4: "sample" is empty. Fill it in.',
+    'sheet line 4: "dose" must be a number, not "1,500".',
+  ]);
+});
+
+test.each(['', 'sample,index\n'])('refuses the empty sheet %j', async (content) => {
+  await expect(read(content)).rejects.toThrow(/^sheet: /);
+});
