@@ -21,7 +21,8 @@ export function numberScale({ label, log }: Axis, values: number[], fromZero = f
   if (log) {
     const first = values.length > 0 ? Math.floor(Math.log10(low)) : 0;
     const last = Math.max(first + 1, Math.log10(Math.max(high, 10 ** first)));
-    const multiples = last - first < 2.5 ? [1, 2, 5] : [1];
+    // Plot leaves the label off any higher multiple.
+    const multiples = last - first < 1.9 ? [1, 2, 5] : last - first < 3 ? [1, 3] : [1];
     const ticks = Array.from({ length: Math.floor(last) - first + 1 }, (_, power) =>
       multiples.map((multiple) => multiple * 10 ** (first + power)),
     ).flat();

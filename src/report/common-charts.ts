@@ -124,15 +124,16 @@ export function sampleAgainstSample(
   if (samples.length < 2) return [];
   const names = samples.map(({ name }) => name);
   const correlation = correlations(samples.map(({ counts }) => counts));
+  const inSentence = unit.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
   const more = all.length > samples.length ? ` The first ${samples.length} of ${all.length} samples.` : '';
-  const caption = `Pearson correlation of log(1 + ${unit.toLowerCase()}) over all ${item}s.${more}`;
+  const caption = `Pearson correlation of log(1 + ${inSentence}) over all ${item}s.${more}`;
   const pairs = samples
     .flatMap((_, a) => samples.slice(a + 1).map((_, offset) => [a, a + 1 + offset]))
     .sort(([a, b], [c, d]) => (correlation[c][d] || 0) - (correlation[a][b] || 0));
   const wide = samples.length > 24;
   const scatters = pairs.slice(0, MAX_SCATTERS - Number(wide)).map(([a, b]) => {
     const [x, y] = [a, b].map((index) => Float64Array.from(samples[index].counts).map((count) => count + 1));
-    const [xAxis, yAxis] = [a, b].map((index) => ({ label: `${names[index]}: ${unit.toLowerCase()} + 1`, log: true }));
+    const [xAxis, yAxis] = [a, b].map((index) => ({ label: `${names[index]}: ${inSentence} + 1`, log: true }));
     const caption = `A point for each ${item}. Correlation: ${(correlation[a][b] || 0).toFixed(2)}.`;
     return scatter({ title: `${names[a]} against ${names[b]}`, caption, x: xAxis, y: yAxis }, [{ name: '', x, y }]);
   });

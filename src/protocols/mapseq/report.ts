@@ -88,6 +88,8 @@ export async function addReport(run: Run, outcome: Outcome, funnel: Funnel): Pro
       const places = [...samples.keys()].filter(
         (at) => samples[at].kind === kind && collapsed.shoulders[at].counts.length > 0,
       );
+      // Plain sites come first, and so get the same colour in every plot.
+      places.sort((a, b) => samples[a].site.length - samples[b].site.length);
       return places.length > 0 ? draw(kind, places) : [];
     });
   const series = (at: number) => ({ name: nameOf(samples[at]), group: samples[at].site });
