@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process';
 import { createReadStream } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { isOnPath } from '../on-path.js';
 import type { ByteSource } from '../operations/operation.js';
 import type { Monitor } from '../progress.js';
+import { systemReason } from '../system-reason.js';
+import { plainGenome } from './plain-genome.js';
 
 /** `subjunc` is the Subread aligner that also places reads across introns. */
 export const ALIGNERS = ['subread', 'subjunc', 'minimap2'] as const;
@@ -52,7 +54,16 @@ export async function indexGenome(aligner: Aligner, genome: string, folder: stri
     aligner.name === 'minimap2'
       ? ['minimap2', ['-x', aligner.preset ?? 'sr', '-I', '1000G', '-t', threadsOf(aligner), '-d', index]]
       : ['subread-buildindex', ['-o', index]];
-  for await (const _ of runProgram(program, [...words, resolve(genome)], folder, monitor));
+  const copy = resolve(folder, 'plain-genome.fa');
+  try {
+    await writeFile(copy, plainGenome(genome), { signal: monitor.signal }).catch((cause) => {
+      const reason = systemReason(cause);
+      throw reason ? new HamtileError('output', `${copy}: cannot be written: ${reason}`, { cause }) : cause;
+    });
+    for await (const _ of runProgram(program, [...words, copy], folder, monitor));
+  } finally {
+    await rm(copy, { force: true });
+  }
   return index;
 }
 

@@ -132,6 +132,8 @@ function report(summary: Summary & DedupFigures, tally: Float64Array, file: Alig
 }
 
 const ADVICE: Partial<Record<(typeof REASONS)[number], string>> = {
+  unmapped: 'Align the reads first',
+  severalGenes: 'They lie in several genes. Check --feature-type and --strandedness',
   lowMapq: 'Lower --min-mapq',
   noUmi: 'Check that --umi or --name-pattern says where the UMIs are',
   noCell: 'Check that --cell or --name-pattern says where the cells are',

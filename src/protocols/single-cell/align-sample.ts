@@ -30,7 +30,8 @@ export interface Extracted extends Pick<Summary, 'rows' | 'dropped'> {
 
 /** Indexes the genome, unless it is an index, and returns the index's path. */
 export async function prepareIndex(run: Run, genome: Source, { aligner: name }: Settings): Promise<string> {
-  const isFile = 'modified' in genome && genome.modified !== undefined;
+  // Only a local file has an identity. The name of an upload is the sender's text, and no path.
+  const isFile = 'identity' in genome && genome.identity !== undefined;
   const step = await run.step('index', [genome, name === 'minimap2'], async (files) => {
     const copy = files.path('genome.fa');
     if (!isFile && 'chunks' in genome) await files.writeFile('genome.fa', genome.chunks());
