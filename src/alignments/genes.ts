@@ -30,7 +30,7 @@ const AMBIGUOUS = /[;,]|^(?:__ambiguous|Unassigned_Ambiguity)/;
 export class GenesFromTags implements GeneAssigner {
   readonly genes: Gene[] = [];
   tag: string | undefined;
-  readonly #values = new GroupKeys(1);
+  readonly #values = new GroupKeys();
   readonly #geneOfValue: number[] = [];
 
   constructor(tag?: string) {

@@ -32,7 +32,7 @@ export interface Molecules {
 }
 
 export async function findMolecules({ rows, columns }: UmiRows, cluster: ClusterUmis): Promise<Molecules> {
-  const keys = new GroupKeys(columns(rows.subarray(0, 0)).groups.length);
+  const keys = new GroupKeys();
   const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false, mapRows: true }, keys);
   for (let from = 0; from < rows.length; from += ROWS_AT_ONCE) {
     const { groups, umis, reads } = columns(rows.subarray(from, from + ROWS_AT_ONCE));

@@ -28,7 +28,7 @@ export interface CellMolecules {
 
 /** The reads of each *entry*, which is one UMI of one barcode in one gene. */
 export class ReadTally {
-  readonly #entries = new GroupKeys(2);
+  readonly #entries = new GroupKeys();
   #reads: Float64Array = new Float64Array(0);
 
   get byteLength(): number {

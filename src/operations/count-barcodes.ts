@@ -33,7 +33,7 @@ export async function mergeBarcodes(tally: Tally, cluster: (set: SequenceSet) =>
   const { clusterOf, representatives } = numberClusters(barcodes.set, (await cluster(barcodes.set)).labels);
   const renamed = take(representatives, take(clusterOf, barcodes.idOfRow ?? allIds));
 
-  const mergedKeys = new GroupKeys(names.length);
+  const mergedKeys = new GroupKeys();
   const counter = new DistinctCounter(RULES, mergedKeys);
   for (const ids of inBatches(allIds)) {
     const groups = names.map((_, column) =>

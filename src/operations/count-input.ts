@@ -58,7 +58,7 @@ export async function readTally(run: EngineRun, inputs: Inputs, options: CountOp
     }
   }
   const names = chosen.keys.length > 0 ? chosen.keys.map((index) => first.schema.fields[index].name) : ['feature'];
-  const keys = new GroupKeys(names.length);
+  const keys = new GroupKeys();
   const rules = { dropUnknown: options.unknown === 'drop', bothStrands: false, countRows: options.minCount > 0 };
   const counter = new DistinctCounter(rules, keys);
   await reader.count({ rows: rows() }, counter, summary, false);

@@ -96,7 +96,7 @@ function numberAxis(
   { entries }: Counted,
   columns: number[],
 ): { keys: GroupKeys; numbers: Uint32Array; size: number } {
-  const keys = new GroupKeys(columns.length);
+  const keys = new GroupKeys();
   const numbers = new Uint32Array(entries.length);
   let from = 0;
   for (const some of inBatches(entries)) {

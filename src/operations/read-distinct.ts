@@ -50,7 +50,7 @@ export function readDistinct(
       reader.monitor,
     );
     const { schema, groupNames } = input;
-    const groupKeys = groupNames.length > 0 ? new GroupKeys(groupNames.length) : null;
+    const groupKeys = groupNames.length > 0 ? new GroupKeys() : null;
     const counter = new DistinctCounter(packRules, groupKeys);
     const batches = await reader.count(input, counter, run.summary, packRules.mapRows ?? false);
     const second =

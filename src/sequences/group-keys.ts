@@ -1,157 +1,163 @@
 import { HamtileError } from '../errors.js';
-import { invert, withRoom } from './arrays.js';
+import { arrayLike, invert, take, withRoom } from './arrays.js';
 import { mixHash } from './bits.js';
-import { withHugePages } from './huge-pages.js';
 import { sortByKeys } from './key-sort.js';
 import type { TextColumn } from './rows.js';
 
-const MAX_TEXT_BYTES = 2 ** 31 - 1;
+/**
+ * A key is its cells as words that compare as their text does. A word is three bytes, the first one highest, and below
+ * them how many of the three exist, or `GOES_ON` where the cell has another word.
+ */
+const GOES_ON = 4;
+const MAX_WORDS = 2 ** 30;
+
+/** Rows' keys end to end: that of row i is `words[starts[i] .. starts[i + 1])`. */
+interface Keys {
+  words: Int32Array;
+  starts: Int32Array;
+}
 
 /** The distinct values of the group columns, numbered in order of first appearance until `sort` is called. */
 export class GroupKeys {
   size = 0;
-  private readonly columnCount: number;
-  /** Cell `c` of group `g` is `bytes[offsets[g * columnCount + c] .. offsets[g * columnCount + c + 1])`. */
-  private bytes = new Uint8Array(1024);
-  private offsets = new Int32Array(256);
-  /** Open addressing, as pairs of (hash, group + 1). */
-  private slots = new Int32Array(512);
-  private order: Uint32Array | null = null;
-
-  constructor(columnCount: number) {
-    this.columnCount = columnCount;
-  }
+  /** For each group its number and then its key. Nothing starts at 0. */
+  private words = new Int32Array(256);
+  private used = 1;
+  /** Where each group's key starts. */
+  private starts = new Int32Array(64);
+  /** Open addressing, as pairs of (hash, start of the key). */
+  private slots: Int32Array = new Int32Array(512);
+  private rowWords = new Int32Array(0);
 
   get byteLength(): number {
-    const cells = this.size * this.columnCount;
-    return this.offsets[cells] + 4 * cells + this.slots.byteLength;
+    return 4 * (this.used + this.size) + this.slots.byteLength;
   }
 
   /** The group number of each row. */
   number(columns: TextColumn[], rowCount: number): Uint32Array {
-    const hashes = new Int32Array(rowCount);
-    for (const column of columns) hashColumn(column, hashes);
-    while (4 * (this.size + rowCount) > this.slots.length) this.growSlots();
-    const { slots } = this;
-    const mask = slots.length - 2;
-    // A guess from each row's first slot, in a loop of its own so that the cache misses overlap.
-    const numbers = new Uint32Array(rowCount);
-    for (let row = 0; row < rowCount; row++) {
-      const slot = (hashes[row] << 1) & mask;
-      numbers[row] = slots[slot] === hashes[row] ? slots[slot + 1] : 0;
+    const mostWords = columns.reduce(
+      (sum, { offsets }) => sum + rowCount + Math.floor((offsets[rowCount] - offsets[0]) / 3),
+      0,
+    );
+    if (this.used + rowCount + mostWords > MAX_WORDS) {
+      throw new HamtileError('limit', 'The distinct group names pass the limit of 4 GB. Split the input by group.');
     }
-    for (let row = 0; row < rowCount; row++) {
-      const guess = numbers[row] - 1;
-      numbers[row] = guess >= 0 && this.equals(guess, columns, row) ? guess : this.findOrAdd(hashes[row], columns, row);
-    }
-    return numbers;
+    this.rowWords = withRoom(this.rowWords, mostWords, 0);
+    this.words = withRoom(this.words, this.used + rowCount + mostWords, this.used);
+    this.starts = withRoom(this.starts, this.size + rowCount, this.size);
+    while (3 * (this.size + rowCount) > this.slots.length) this.slots = rehash(this.slots);
+    const keys = { words: this.rowWords, starts: new Int32Array(rowCount + 1) };
+    const hashes = encode(columns, keys);
+    // Reading each row's first slot and the key there brings them into cache, with the misses overlapping.
+    const numbers = take(this.words, firstCandidates(this.slots, hashes));
+    for (let row = 0; row < rowCount; row++) numbers[row] = this.findOrAdd(hashes[row], keys, row);
+    return new Uint32Array(numbers.buffer);
   }
 
   /** Renumbers the groups in byte order, column by column, and returns the new number of each old one. */
   sort(): Uint32Array {
-    const { bytes, offsets, columnCount } = this;
-    // Rows that tie have read the same bytes, so each keeps a cursor. A key is three bytes and how many of them exist.
-    const columns = new Uint32Array(this.size);
-    const read = new Uint32Array(this.size);
-    this.order = sortByKeys(this.size, (_level, order, keys, from, to) => {
-      let goesOn = false;
-      for (let index = from; index < to; index++) {
-        const group = order[index];
-        let key = 0;
-        if (columns[group] < columnCount) {
-          const cell = group * columnCount + columns[group];
-          const at = offsets[cell] + read[group];
-          const left = offsets[cell + 1] - at;
-          key = Math.min(left, 4);
-          for (let byte = 0; byte < 3 && byte < left; byte++) key |= bytes[at + byte] << (24 - 8 * byte);
-          read[group] = left > 3 ? read[group] + 3 : 0;
-          if (left <= 3) columns[group]++;
-          goesOn = true;
-        }
-        keys[index] = key;
-      }
-      return goesOn;
-    }).order;
+    const { words, starts } = this;
+    // Distinct keys differ before either ends, so rows that still tie have a word at this level.
+    const { order } = sortByKeys(this.size, (level, groups, keys, from, to) => {
+      for (let index = from; index < to; index++) keys[index] = words[starts[groups[index]] + level];
+      return true;
+    });
+    this.starts = take(starts, order);
     this.slots = new Int32Array(0);
-    return invert(this.order);
+    return invert(order);
   }
 
   /** One column's text for the given groups, by their present numbers. */
   spell(column: number, groups: Uint32Array): TextColumn {
-    const offsets = new Int32Array(groups.length + 1);
-    const starts = new Int32Array(groups.length);
-    for (let row = 0; row < groups.length; row++) {
-      const cell = (this.order ? this.order[groups[row]] : groups[row]) * this.columnCount + column;
-      starts[row] = this.offsets[cell];
-      offsets[row + 1] = offsets[row] + this.offsets[cell + 1] - starts[row];
-    }
-    const bytes = new Uint8Array(offsets[groups.length]);
-    for (let row = 0; row < groups.length; row++) {
-      for (let to = offsets[row], from = starts[row]; to < offsets[row + 1]; ) bytes[to++] = this.bytes[from++];
-    }
-    return { bytes, offsets };
+    const cells = take(this.starts, groups);
+    const offsets = measureCells(this.words, cells, column);
+    // Words are written whole, so the last one spills into a margin.
+    const bytes = new Uint8Array(offsets[groups.length] + 4);
+    writeCells(this.words, cells, offsets, new DataView(bytes.buffer));
+    return { bytes: bytes.subarray(0, offsets[groups.length]), offsets };
   }
 
-  private findOrAdd(hash: number, columns: TextColumn[], row: number): number {
-    const { slots } = this;
+  private findOrAdd(hash: number, keys: Keys, row: number): number {
+    const { slots, words } = this;
+    const from = keys.starts[row];
+    const length = keys.starts[row + 1] - from;
     const mask = slots.length - 2;
     let slot = (hash << 1) & mask;
     for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
-      if (slots[slot] === hash && this.equals(slots[slot + 1] - 1, columns, row)) return slots[slot + 1] - 1;
+      if (slots[slot] !== hash) continue;
+      const start = slots[slot + 1];
+      let equal = 0;
+      while (equal < length && words[start + equal] === keys.words[from + equal]) equal++;
+      if (equal === length) return words[start - 1];
     }
-    let cell = this.size * this.columnCount;
-    this.offsets = withRoom(this.offsets, cell + this.columnCount + 1, cell + 1);
-    for (const { bytes, offsets } of columns) {
-      let to = this.offsets[cell];
-      const end = to + offsets[row + 1] - offsets[row];
-      if (end > MAX_TEXT_BYTES) {
-        throw new HamtileError('limit', 'The distinct group names pass the limit of 2 GB. Split the input by group.');
-      }
-      this.bytes = withRoom(this.bytes, end, to);
-      for (let from = offsets[row]; to < end; ) this.bytes[to++] = bytes[from++];
-      this.offsets[++cell] = end;
-    }
+    words[this.used++] = this.size;
     slots[slot] = hash;
-    slots[slot + 1] = ++this.size;
-    return this.size - 1;
-  }
-
-  private equals(group: number, columns: TextColumn[], row: number): boolean {
-    for (let column = 0; column < columns.length; column++) {
-      const { bytes, offsets } = columns[column];
-      let at = this.offsets[group * this.columnCount + column];
-      const end = this.offsets[group * this.columnCount + column + 1];
-      let from = offsets[row];
-      if (offsets[row + 1] - from !== end - at) return false;
-      while (at < end) if (this.bytes[at++] !== bytes[from++]) return false;
-    }
-    return true;
-  }
-
-  private growSlots(): void {
-    const old = this.slots;
-    const slots = withHugePages(new Int32Array(2 * old.length));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from] << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
-    }
-    this.slots = slots;
+    slots[slot + 1] = this.starts[this.size] = this.used;
+    for (let index = 0; index < length; index++) words[this.used++] = keys.words[from + index];
+    return this.size++;
   }
 }
 
-function hashColumn({ bytes, offsets }: TextColumn, hashes: Int32Array): void {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  for (let row = 0; row < hashes.length; row++) {
-    const end = offsets[row + 1];
-    let at = offsets[row];
-    let hash = mixHash(hashes[row], end - at);
-    for (; at + 4 <= end; at += 4) hash = mixHash(hash, view.getInt32(at, true));
-    let tail = 0;
-    for (; at < end; at++) tail = (tail << 8) | bytes[at];
-    hashes[row] = mixHash(mixHash(hash, tail), 0);
+/** Fills `keys`, and returns their hashes. */
+function encode(columns: TextColumn[], { words, starts }: Keys): Int32Array {
+  const hashes = new Int32Array(starts.length - 1);
+  for (let row = 0, used = 0; row < hashes.length; row++) {
+    let hash = 0;
+    for (let column = 0; column < columns.length; column++) {
+      const { bytes, offsets } = columns[column];
+      const end = offsets[row + 1];
+      let at = offsets[row];
+      for (; at + 3 < end; at += 3) {
+        const word = (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | GOES_ON;
+        words[used++] = word;
+        hash = mixHash(hash, word);
+      }
+      let last = end - at;
+      for (let shift = 24; at < end; at++, shift -= 8) last |= bytes[at] << shift;
+      words[used++] = last;
+      hash = mixHash(hash, last);
+    }
+    starts[row + 1] = used;
+    hashes[row] = mixHash(hash, 0);
+  }
+  return hashes;
+}
+
+function firstCandidates(slots: Int32Array, hashes: Int32Array): Uint32Array {
+  const starts = new Uint32Array(hashes.length);
+  const mask = slots.length - 2;
+  for (let row = 0; row < hashes.length; row++) starts[row] = slots[((hashes[row] << 1) & mask) + 1];
+  return starts;
+}
+
+function rehash(old: Int32Array): Int32Array {
+  const slots = arrayLike(old, 2 * old.length);
+  const mask = slots.length - 2;
+  for (let from = 0; from < old.length; from += 2) {
+    if (old[from + 1] === 0) continue;
+    let slot = (old[from] << 1) & mask;
+    while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+    slots[slot] = old[from];
+    slots[slot + 1] = old[from + 1];
+  }
+  return slots;
+}
+
+/** Moves each of `cells` from the start of a key to its cell in that column, and returns the offsets of their text. */
+function measureCells(words: Int32Array, cells: Int32Array, column: number): Int32Array {
+  const offsets = new Int32Array(cells.length + 1);
+  for (let row = 0; row < cells.length; row++) {
+    let at = cells[row];
+    for (let skipped = 0; skipped < column; at++) if ((words[at] & 255) !== GOES_ON) skipped++;
+    cells[row] = at;
+    while ((words[at] & 255) === GOES_ON) at++;
+    offsets[row + 1] = offsets[row] + 3 * (at - cells[row]) + (words[at] & 255);
+  }
+  return offsets;
+}
+
+function writeCells(words: Int32Array, cells: Int32Array, offsets: Int32Array, text: DataView): void {
+  for (let row = 0; row < cells.length; row++) {
+    for (let to = offsets[row], at = cells[row]; to < offsets[row + 1]; to += 3) text.setInt32(to, words[at++]);
   }
 }

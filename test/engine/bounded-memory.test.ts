@@ -44,7 +44,7 @@ test.each([false, true])('merging repeats early and in pieces changes nothing, w
     const rows = Array.from({ length: 6 }, () =>
       random.shuffled(some).map((row) => ({ ...row, count: row.count % 2 ** 34 })),
     ).flat();
-    const groupKeys = shape.groupColumns > 0 ? new GroupKeys(shape.groupColumns) : null;
+    const groupKeys = shape.groupColumns > 0 ? new GroupKeys() : null;
     const counter = new DistinctCounter(
       { dropUnknown: false, bothStrands: false, countRows: true, mapRows, mergeAfter: 8 },
       groupKeys,

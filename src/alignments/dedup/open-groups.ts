@@ -22,7 +22,7 @@ export interface MoleculeRules {
  */
 export class OpenGroups {
   molecules = 0;
-  #entries = new GroupKeys(COLUMNS.length);
+  #entries = new GroupKeys();
   #reads: Float64Array = new Float64Array(0);
   #closings: Float64Array = new Float64Array(0);
   #bestReads: Float64Array = new Float64Array(0);
@@ -102,7 +102,7 @@ export class OpenGroups {
       }
     }
 
-    this.#entries = new GroupKeys(COLUMNS.length);
+    this.#entries = new GroupKeys();
     this.#entries.number(
       COLUMNS.map((column) => entries.spell(column, open)),
       open.length,

@@ -50,7 +50,7 @@ export async function correctBarcodes(
     ? byLists(raw, lists, rules, run)
     : byCounts(raw, reads, rules, run));
   const accepted = range(reads.length).filter((row) => statuses[row] <= CORRECTED);
-  const keys = new GroupKeys(1);
+  const keys = new GroupKeys();
   const spans = spansOf(texts);
   const chosen = joinSpans([
     { bytes: spans.bytes, starts: take(spans.starts, accepted), ends: take(spans.ends, accepted) },

@@ -26,7 +26,7 @@ export interface LabelledReads extends CountedReads {
 
 /** Reads each record's barcode, gene and UMI. A barcode has the same number every time that it is met. */
 export class ReadLabeller {
-  readonly barcodes = new GroupKeys(1);
+  readonly barcodes = new GroupKeys();
   readonly cell: LabelPlace;
   readonly umi: LabelPlace | null;
   readonly assigner: GeneAssigner;
