@@ -38,15 +38,14 @@ fn cross_block(pattern: vec4u, last_row: u32, text: vec4u, columns: u32, across:
 
 // The Levenshtein distance of two rows. Blocks further than `limit` from the diagonal are skipped and count as all
 // mismatches, so a result above `limit` may be larger than the distance.
-fn pair_distance(row: u32, column: u32, limit: u32) -> u32 {
-  let first_pattern = word_of(row, 0u);
+fn pair_distance(row: u32, first_word: vec4u, column: u32, limit: u32) -> u32 {
   let first_text = word_of(column, 0u);
-  let pattern_length = first_pattern.w;
+  let pattern_length = first_word.w;
   let text_length = first_text.w;
   if (WIDTH == 1u) {
     // One block: its right edge leads from the top right corner to the answer, so the bottom edge is not needed.
     var down = Steps(0xffffffffu, 0u);
-    cross_block(first_pattern, 0u, first_text, text_length, Steps(0xffffffffu, 0u), &down);
+    cross_block(first_word, 0u, first_text, text_length, Steps(0xffffffffu, 0u), &down);
     let rows = low_bits(pattern_length);
     return text_length + countOneBits(down.rise & rows) - countOneBits(down.fall & rows);
   }

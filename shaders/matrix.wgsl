@@ -6,7 +6,8 @@ const MAX_LENGTH = 1024u;
 
 fn run(item: u32) {
   let tile = tiles[item];
+  let first_word = word_of(tile.x, 0u);
   for (var column = tile.y; column < tile.z; column++) {
-    cells[tile.w + column - tile.y] = pair_distance(tile.x, column, MAX_LENGTH);
+    cells[tile.w + column - tile.y] = pair_distance(tile.x, first_word, column, MAX_LENGTH);
   }
 }

@@ -5,10 +5,11 @@
 
 fn run(item: u32) {
   let tile = tiles[item];
+  let first_word = word_of(tile.x, 0u);
   let limit = dispatch.arguments[0].x;
   var mask = 0u;
   for (var column = tile.y; column < tile.z; column++) {
-    mask |= u32(pair_distance(tile.x, column, limit) <= limit) << (column - tile.y);
+    mask |= u32(pair_distance(tile.x, first_word, column, limit) <= limit) << (column - tile.y);
   }
   if (mask != 0u) {
     let record = atomicAdd(&status.offered, 1u);

@@ -10,10 +10,10 @@ import { type Kernel, type TileShape, wordSize } from '../search/device.js';
 export const LOOP_BUDGET = 40_000;
 const UNKNOWN_CODES = { none: 0, letter: 1, wildcard: 2 };
 
-/** Rows that an invocation holds in registers: about 16 words of each plane, and one row where that gives fewer than 4. */
+/** Rows that an invocation holds in registers. Past four words they no longer fit, and it takes one pair at a time. */
 function rowsPerTile({ metric, width, ragged }: Kernel): number {
   if (metric !== 'hamming' || ragged || width > 4) return 1;
-  return width === 1 ? 16 : width === 2 ? 8 : 4;
+  return width === 1 ? 32 : width === 2 ? 8 : 4;
 }
 
 export function tileShape(kernel: Kernel, maxColumns: number): TileShape {

@@ -8,7 +8,7 @@ function scaledCosts(row: number, scale: number): DeviceCosts {
     cell(kernel, length) {
       if (kernel.metric === 'levenshtein') return scale * (12 + 0.45 * bandColumns(kernel, length));
       if (kernel.width > 4 || kernel.ragged) return scale * 4;
-      return scale * 0.15 * kernel.width ** 1.5 * (kernel.unknown === 'none' ? 1 : 1.3);
+      return scale * (kernel.width === 1 ? 0.11 : 0.15 * kernel.width ** 1.5) * (kernel.unknown === 'none' ? 1 : 1.3);
     },
   };
 }

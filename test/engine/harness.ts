@@ -31,9 +31,9 @@ export type TestDevice = Awaited<ReturnType<typeof openDevices>>[number];
  * Gives the device tiny limits, so that small inputs cross every boundary, and costs under which the planner takes
  * anything from the full matrix to many seeds and seeds within buckets.
  */
-export function constrain({ device, limits, costs }: TestDevice, random: Random) {
+export function constrain({ device, limits, costs }: TestDevice, random: Random, length = 64) {
   const tiny = {
-    batchBytes: random.pick([400, 1000, 4000]),
+    batchBytes: length * random.pick([6, 16, 64]),
     outputBytes: random.pick([64, 400, 4000]),
     tilesPerDispatch: random.pick([7, 100, 1000]),
     forestSteps: random.pick([4, 500]),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { randomRows, randomRules, randomShape, seededRandom } from './cases.js';
-import { constrain, openDevices, run } from './harness.js';
+import { family, randomRows, randomRules, randomShape, seededRandom } from './cases.js';
+import { constrain, openDevices, run, unconstrained } from './harness.js';
 import { naiveCells, naiveCluster, naiveMatch, naivePairs } from './naive.js';
 
 /** Raise it for a longer run. */
@@ -74,6 +74,18 @@ describe.each(await openDevices())('on $name', (opened) => {
     }
   });
 
+  test.each([
+    { length: 30, distance: 3, unknown: 'letter' },
+    { length: 9, distance: 2, unknown: 'letter' },
+    { length: 30, distance: 2, unknown: 'wildcard' },
+    { length: 70, distance: 3, unknown: 'letter' },
+  ])('wide tiles, which screen their columns, miss no pair of $length bases', async ({ length, ...options }) => {
+    const random = seededRandom(length);
+    const input = family(random, 100, 4, length, options.unknown === 'wildcard' ? `${'ACGT'.repeat(8)}N` : 'ACGT');
+    const device = Object.assign(unconstrained(opened), { costs: { row: 1e9, cell: () => 1 } });
+    expect((await run('pairs', device, { input }, options)).rows).toEqual(naivePairs(input, undefined, options));
+  });
+
   test('matches against references with a margin', async () => {
     for (const { random, rows, rules, label } of cases(30 * scale, 200e6)) {
       const [input, reference] = twoSides(random, rows);
@@ -129,9 +141,14 @@ describe.each(await openDevices())('on $name', (opened) => {
       const expected = naivePairs(input, undefined, options);
       expect(expected.length).toBeGreaterThan(5);
       for (let round = 0; round < 2; round++)
-        expect((await run('pairs', constrain(opened, random), { input }, options)).rows).toEqual(expected);
+        expect((await run('pairs', constrain(opened, random, length), { input }, options)).rows).toEqual(expected);
       const cells = naiveCells(input, undefined, options).map((row) => (row[2] === Infinity ? null : row[2]));
-      const matrix = await run('distances', constrain(opened, random), { input }, { metric, unknown, layout: 'long' });
+      const matrix = await run(
+        'distances',
+        constrain(opened, random, length),
+        { input },
+        { metric, unknown, layout: 'long' },
+      );
       expect(matrix.rows.map((row) => row[2])).toEqual(cells);
     }
   });
