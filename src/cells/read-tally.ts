@@ -45,10 +45,11 @@ export class ReadTally {
   /** Clusters the UMIs of each cell and gene. `cellOf` gives each barcode's cell, or `NONE`; by default its own number. */
   async molecules(cluster: ClusterUmis, cellOf?: Uint32Array): Promise<CellMolecules> {
     const all = range(this.#entries.size);
-    const places = new Uint32Array(this.#entries.spell(0, all).bytes.buffer);
+    const { buffer, byteOffset } = this.#entries.spell(0, all).bytes;
+    const places = new Uint32Array(buffer, byteOffset, 2 * all.length);
     for (let at = 0; cellOf && at < places.length; at += 2) places[at] = cellOf[places[at]];
     const rows = all.filter((entry) => places[2 * entry] !== NONE);
-    const wide = new BigUint64Array(places.buffer);
+    const wide = new BigUint64Array(buffer, byteOffset, all.length);
     const columns = (some: Uint32Array) => ({
       groups: [pairColumn(new BigUint64Array(some.length).map((_, index) => wide[some[index]]))],
       umis: this.#entries.spell(1, some),
