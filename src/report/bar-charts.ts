@@ -112,7 +112,7 @@ export function histogram(
   const heights = bins.map(({ count }) => count);
   const floor = y.log ? 0.5 * Math.min(1, ...heights) : 0;
   const xScale = numberScale(x, shift && edges.length > 0 ? [low, high] : edges);
-  const yScale = numberScale(y, heights, true);
+  const yScale = numberScale(y, [1, ...heights], true);
   return chart(heading, (Plot) => ({
     height: 280,
     marginLeft: 48,

@@ -52,6 +52,18 @@ test('counts each source apart, and the lanes of one source together', async () 
   await expect(run({}, { input: paths.input.slice(0, 3) })).rejects.toThrow(/b_S2_L001_R1.fastq: its mate is missing/);
 });
 
+test("keeps only the index of the tube in a file's name, on request", async () => {
+  const both = (barcode) => pairsOf([1, 2].map((primer) => ({ barcode, primer })));
+  const { run, rows, write } = experiment([], { 'M1-T1_S1': both(X), 'M1-t2_S2': both(Y), 'M1-t9_S3': both(Z) });
+  const samples = write('tubes.csv', 'rtprimer,siteinfo,brain,ourtube\n1,target,A,t1\n2,target,A,T2');
+  const { dropped, warnings } = await run({ filterBySampleinfoSsi: true }, { samples });
+  expect(rows('vbctable.tsv')).toEqual(
+    [`${X} BC1`, `${Y} BC2`, `${Z} BC1`, `${Z} BC2`].map((row) => `${row} real 1 2 A`).sort(),
+  );
+  expect(dropped.otherTube.count).toBe(4);
+  expect(warnings[0]).toMatch(/the sheet has no tube "t9"/);
+});
+
 test('lists L1 tags in the wrong site as anomalies, and keeps those of L1 sites on request', async () => {
   const molecules = [
     { barcode: X, primer: 4, tag: 'AG', umis: 3 },
@@ -64,6 +76,8 @@ test('lists L1 tags in the wrong site as anomalies, and keeps those of L1 sites 
   expect([rows('vbctable.tsv'), rows('anomalies.tsv')]).toEqual([[], anomalies]);
   await run({ includeLone: true });
   expect([rows('vbctable.tsv'), rows('anomalies.tsv')]).toEqual([[`${X} BC4 lone 3 6`], anomalies]);
+  await run({ useLone: false });
+  expect([rows('vbctable.tsv'), rows('anomalies.tsv')]).toEqual([[`${Y} BC4 real 1 2`], []]);
 });
 
 test.each([

@@ -120,3 +120,10 @@ test('sample names stay text in file names, spreadsheets and the report', async 
   expect(read('report.html')).toContain('alert(1)');
   expect(read('report.html')).not.toContain('<script');
 });
+
+test('takes over the folder of a run that died on another host', async () => {
+  const { run, output } = setUp();
+  await run();
+  writeFileSync(join(output, '.hamtile/lock'), JSON.stringify({ host: 'another-node', pid: 1 }));
+  expect(reused(await run())).toEqual([true]);
+}, 30_000);

@@ -1,33 +1,67 @@
-import { readFile, rm, writeFile } from 'node:fs/promises';
+import { type FileHandle, open, readFile, rm } from 'node:fs/promises';
 import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { HamtileError } from '../../errors.js';
 
-/** Keeps two runs out of one folder. The lock of a process that has died on this host is taken over. */
+const BEAT_MILLISECONDS = 500;
+const SILENT_BEATS = 16;
+
+// On a thread of its own, because computing holds the main one for minutes.
+const HEARTBEAT = `
+  const { workerData: descriptor } = require('node:worker_threads');
+  setInterval(() => require('node:fs').futimes(descriptor, new Date(), new Date(), () => {}), ${BEAT_MILLISECONDS});
+`;
+
+/** Keeps two runs out of one folder, and takes over from one that was killed, on this host or another. */
 export async function takeLock(path: string, folder: string): Promise<() => Promise<void>> {
-  const own = JSON.stringify({ host: hostname(), pid: process.pid });
-  const holder = await readFile(path, 'utf8').catch(() => undefined);
-  if (holder !== undefined && !(holder === own ? HELD.has(path) : isAlive(holder))) await rm(path, { force: true });
+  if (!(await isHeld(path))) await rm(path, { force: true });
+  let file: FileHandle;
   try {
-    await writeFile(path, own, { flag: 'wx' });
+    file = await open(path, 'wx');
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
     const way = `Wait for it, or choose another folder. If it has ended, delete ${path}.`;
     throw new HamtileError('output', `${folder}: another run is using this folder. ${way}`);
   }
-  HELD.add(path);
-  return async () => {
-    HELD.delete(path);
+  const heart = new Worker(HEARTBEAT, { eval: true, execArgv: [], workerData: file.fd }).on('error', () => {});
+  heart.unref();
+  const release = async (): Promise<void> => {
+    await heart.terminate();
+    await file.close();
     await rm(path, { force: true });
   };
+  await file.writeFile(JSON.stringify({ host: hostname(), pid: process.pid })).catch(async (error) => {
+    await release();
+    throw error;
+  });
+  return release;
 }
 
-/** The locks of this process. In a container, a killed run and its rerun often have the same process number. */
-const HELD = new Set<string>();
+async function isHeld(path: string): Promise<boolean> {
+  const holder = await readFile(path, 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+  // In a container, a killed run and its rerun often have the same process number.
+  if (holder?.host === hostname() && holder.pid !== process.pid) return isAlive(holder.pid);
+  const first = await lastBeat(path);
+  for (let beats = 0; first !== undefined && beats < SILENT_BEATS; beats++) {
+    await sleep(BEAT_MILLISECONDS);
+    const beat = await lastBeat(path);
+    if (beat !== first) return beat !== undefined;
+  }
+  return false;
+}
 
-function isAlive(holder: string): boolean {
+/** Opening the file makes a network file system look again. */
+async function lastBeat(path: string): Promise<number | undefined> {
+  const file = await open(path).catch(() => undefined);
+  return (await file?.stat().finally(() => file.close()))?.mtimeMs;
+}
+
+function isAlive(pid: number): boolean {
   try {
-    const { host, pid } = JSON.parse(holder);
-    return host !== hostname() || process.kill(pid, 0);
+    return process.kill(pid, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === 'EPERM';
   }

@@ -10,12 +10,14 @@ export const REASONS = [
   'unknownBases',
   'longRun',
   'unknownSsi',
+  'otherTube',
   'otherLibtag',
   'anomaly',
   'lone',
   'belowCollapseMinReads',
 ] as const;
-const [FEW_READS, UNKNOWN_BASES, LONG_RUN, UNKNOWN_SSI, OTHER_TAG, ANOMALY, IS_LONE, FEW_TO_COLLAPSE] = REASONS.keys();
+const [FEW_READS, UNKNOWN_BASES, LONG_RUN, UNKNOWN_SSI, OTHER_TUBE, OTHER_TAG, ANOMALY, IS_LONE, FEW_TO_COLLAPSE] =
+  REASONS.keys();
 const NO_TYPE = -1;
 const KEPT = -1;
 /** The shoulder plots count sequences by their reads up to here in an array, and past it in a map. */
@@ -42,7 +44,7 @@ export class Classifier {
     this.anomalies = new ReadTableBuilder(capacity, settings);
     this.#settings = settings;
     this.#samples = samples.map(({ site, brain }) => ({
-      isLoneSite: site.startsWith('target-lone'),
+      isLoneSite: settings.useLone && site.startsWith('target-lone'),
       hasBrain: brain !== '',
       common: new Float64Array(COMMON_READS),
       rare: new Map(),
@@ -51,10 +53,11 @@ export class Classifier {
     this.#spike = planesOf(settings.spikeseq);
   }
 
-  add(set: SequenceSet): void {
+  /** `allowed` says of each sample whether this set's files may hold it. */
+  add(set: SequenceSet, allowed: boolean[]): void {
     const width = widthOf(set.maxLength);
     for (let id = 0; id < set.size; id++) {
-      const reason = this.#place(set, id * width, set.counts[id]);
+      const reason = this.#place(set, id * width, set.counts[id], allowed);
       if (reason === KEPT) continue;
       this.droppedRows[reason]++;
       this.droppedReads[reason] += set.counts[id];
@@ -75,7 +78,7 @@ export class Classifier {
     return commonest.map(([code, reads]) => [spellCode(code, fieldLength(this.#settings, 'ssi')), reads]);
   }
 
-  #place(set: SequenceSet, start: number, reads: number): number {
+  #place(set: SequenceSet, start: number, reads: number, allowed: boolean[]): number {
     const settings = this.#settings;
     const { planes, unknown, maxLength } = set;
     if (reads < settings.aggregateMinReads) return FEW_READS;
@@ -92,6 +95,7 @@ export class Classifier {
       return UNKNOWN_SSI;
     }
 
+    if (!allowed[sample]) return OTHER_TUBE;
     const { isLoneSite, hasBrain, common, rare } = this.#samples[sample];
     const type = this.#typeOf(set, start);
     if (type === NO_TYPE) return OTHER_TAG;
@@ -124,7 +128,8 @@ export class Classifier {
 
   #learnTag(tag: number, length: number, other: number): number {
     const matches = (pattern: string): boolean => new RegExp(pattern, 'y').test(spellCode(tag, length));
-    const type = matches(this.#settings.realRegex) ? REAL : matches(this.#settings.loneRegex) ? LONE : other;
+    const { realRegex, loneRegex, useLone } = this.#settings;
+    const type = matches(realRegex) ? REAL : useLone && matches(loneRegex) ? LONE : other;
     this.#typeOfTag.set(tag, type);
     return type;
   }

@@ -12,6 +12,7 @@ import type { SequenceSet } from '../../sequences/packed.js';
 import type { SequenceRows } from '../../sequences/rows.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Run } from '../run.js';
+import type { ReadSource } from './file-pairs.js';
 import type { Settings } from './settings.js';
 import { type Stored, store } from './stored-arrays.js';
 
@@ -25,26 +26,27 @@ export interface CountedSequences {
   pairs: number;
   tooShort: number;
   /** Two for each source: the sequences without N, which sort much faster alone, and those with. */
-  parts: { size: number; set: Stored<SequenceSet> }[];
+  parts: { source: number; size: number; set: Stored<SequenceSet> }[];
   cycles: Record<string, CycleFigures>;
 }
 
 /** Joins each pair's bases, and counts the distinct sequences of each source. */
 export async function countSequences(
   run: Run,
-  sources: Map<string, Source[][]>,
+  sources: ReadSource[],
   window: Window,
   files: DraftFiles,
 ): Promise<CountedSequences> {
   const { budget } = await EngineRun.start('mapseq', run.resources, run.context);
   const counted: CountedSequences = { pairs: 0, tooShort: 0, parts: [], cycles: {} };
   const cycles = new CycleTally();
-  const everyFile = [...sources.values()].flat(2);
   const sizeOf = (pair: Source[]) => pair.reduce((sum, file) => sum + (('size' in file && file.size) || Number.NaN), 0);
-  const wholePairs = [...sources.values()].flat().map((pair) => ({ ...pair[0], size: sizeOf(pair) || undefined }));
+  const wholePairs = sources
+    .flatMap(({ pairs }) => pairs)
+    .map((pair) => ({ ...pair[0], size: sizeOf(pair) || undefined }));
   const monitors = shareProgress(wholePairs, run.context);
   let batches = 0;
-  for (const pairs of sources.values()) {
+  for (const [source, { pairs }] of sources.entries()) {
     const [known, unknown] = [true, false].map(
       (dropUnknown) => new DistinctCounter({ dropUnknown, bothStrands: false }),
     );
@@ -69,11 +71,11 @@ export async function countSequences(
     }
     for (const counter of [known, unknown]) {
       const { set } = counter.finish();
-      counted.parts.push({ size: set.size, set: await store(files, `sequences-${counted.parts.length}`, set) });
+      counted.parts.push({ source, size: set.size, set: await store(files, `sequences-${counted.parts.length}`, set) });
     }
   }
   if (counted.tooShort > counted.pairs / 2) {
-    const way = `Check --r1-end and --r2-end, and that ${everyFile[0].name} holds read 1.`;
+    const way = `Check --r1-end and --r2-end, and that ${wholePairs[0].name} holds read 1.`;
     run.warn(`Most pairs are shorter than the settings ask for. ${way}`);
   }
   return { ...counted, cycles: cycles.figures() };

@@ -2,17 +2,28 @@ import { basename } from 'node:path';
 import { HamtileError } from '../../errors.js';
 import { labelFile } from '../../formats/reads/file-names.js';
 import type { Source } from '../../operations/operation.js';
+import type { Settings } from './settings.js';
 
-/** The pairs of files of each source. A file alone holds both mates, interleaved. */
-export function pairsBySource(files: Source[], sourceRegex: string): Map<string, Source[][]> {
-  const pattern = new RegExp(sourceRegex);
-  const sources = new Map<string, Source[][]>();
+/** Files whose sequences are counted together. */
+export interface ReadSource {
+  /** A file alone holds both mates, interleaved. */
+  pairs: Source[][];
+  /** The tube that their names give, where the settings filter by it. */
+  tube?: string;
+}
+
+export function groupSources(files: Source[], settings: Settings): ReadSource[] {
+  const sources = new Map<string, ReadSource>();
   for (const pair of pairFiles(files)) {
-    const match = pattern.exec(basename(pair[0].name));
-    const source = match?.[1] ?? match?.[0] ?? '';
-    sources.set(source, [...(sources.get(source) ?? []), pair]);
+    const find = (pattern: string): string => {
+      const match = new RegExp(pattern).exec(basename(pair[0].name));
+      return match?.[1] ?? match?.[0] ?? '';
+    };
+    const tube = settings.filterBySampleinfoSsi ? find(settings.ourtubeRegex).toLowerCase() : undefined;
+    const key = JSON.stringify([find(settings.sourceRegex), tube]);
+    sources.set(key, { pairs: [...(sources.get(key)?.pairs ?? []), pair], tube });
   }
-  return sources;
+  return [...sources.values()];
 }
 
 /** By the marks in their names where all have one, leaving out index reads; otherwise in the order given. */

@@ -17,7 +17,7 @@ const OTHER_SECTIONS = ['project', 'bowtie', 'bowtie2', 'plots', 'qpcr', 'virusl
 const WITHOUT_EFFECT = new RegExp(
   `^(${[
     '.*\\.(dask_temp|use_dask|chunksize|\\w+_interval)',
-    'fastq\\.(write_each|aggregate_by_source|drop_sampleinfo_columns|ourtube_regex|(drop_)?filter_column)',
+    'fastq\\.(write_each|aggregate_by_source|drop_sampleinfo_columns|(drop_)?filter_column)',
     'collapse\\.(tool|library|n_bases|max_distance|seq_length|max_recursion)',
     'split\\.r?rtag_(st|end)',
     'readfilter\\.\\w+_(seq|regex)',
@@ -26,14 +26,8 @@ const WITHOUT_EFFECT = new RegExp(
   ].join('|')})$`,
 );
 
-/** Switches of the original that hamtile has in one position only. */
-const FIXED = new Map([
-  ['filter_by_sampleinfo_ssi', false],
-  ['filter_by_non_dominant', false],
-  ['drop_mismatch', false],
-  ['merge_samples', false],
-  ['use_lone', true],
-]);
+/** Switches of the original that hamtile does not have. */
+const MUST_BE_OFF = ['filter_by_non_dominant', 'drop_mismatch', 'merge_samples'];
 
 /** Reads the keys of the lab's mapseq.conf, and `fields` as an object of ranges. Most keys are ours as they stand. */
 export const translate: Protocol['translate'] = ({ section, key: written, value }, warn) => {
@@ -47,12 +41,9 @@ export const translate: Protocol['translate'] = ({ section, key: written, value 
     }
     return {};
   }
-  if (FIXED.has(key)) {
-    if (/^(true|yes|on|1)$/i.test(String(value)) === FIXED.get(key)) return {};
-    throw new HamtileError(
-      'usage',
-      `hamtile cannot follow ${key} = ${value}. Set it to ${!FIXED.get(key) ? 'False' : 'True'}.`,
-    );
+  if (MUST_BE_OFF.includes(key)) {
+    if (/^(false|no|off|0)$/i.test(String(value))) return {};
+    throw new HamtileError('usage', `hamtile cannot follow ${key} = ${value}. Set it to False.`);
   }
   if (key === 'ssifile') return { ssi: value };
   // The original takes this switch from [vbcfilter] alone.

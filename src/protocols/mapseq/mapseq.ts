@@ -1,12 +1,13 @@
 import { fileNames } from '../file-names.js';
 import type { Protocol } from '../protocol.js';
+import { groupSources } from './file-pairs.js';
 import { filterBrain } from './filter-brain.js';
 import { translate } from './lab-config.js';
 import { makeMatrices } from './matrices.js';
 import { account, type Outcome, warnOfSurprises } from './outcome.js';
 import { barcodeRows, matrixRows } from './outputs.js';
 import { addReport } from './report.js';
-import { brainsOf, readSamples } from './samples.js';
+import { brainsOf, readSamples, samplesInSource } from './samples.js';
 import { checkLayout, settingsSchema } from './settings.js';
 import { barcodeStep, collapseStep, countStep } from './steps.js';
 import { load } from './stored-arrays.js';
@@ -28,8 +29,10 @@ export const mapseq: Protocol<typeof settingsSchema.entries> = {
   async run(run, settings) {
     checkLayout(settings);
     const { samples, labels } = await readSamples(run, settings);
-    const counted = await countStep(run, settings);
-    const collapsed = await collapseStep(run, counted, samples, settings);
+    const sources = groupSources(run.inputs.input, settings);
+    const allowed = sources.map((source) => samplesInSource(run, source, samples));
+    const counted = await countStep(run, sources, settings);
+    const collapsed = await collapseStep(run, counted, allowed, samples, settings);
     const tabulated = await barcodeStep(run, collapsed, samples, settings);
     for (const name of ['anomalies.tsv', 'collapse_map.tsv']) await run.publish(collapsed, name);
     for (const name of ['vbctable.tsv', 'controls.tsv']) await run.publish(tabulated, name);

@@ -40,7 +40,7 @@ export function account(outcome: Outcome, summary: Summary): { rowCounts: Record
     Object.fromEntries(reasons.map((reason) => [reason, dropped[reason].reads]));
   stage('Aggregated', { tooShort: counted.tooShort, ...reads('belowAggregateMinReads') });
   stage('No N and no long run', reads('unknownBases', 'longRun'));
-  stage('Index on the sheet', reads('unknownSsi'));
+  stage('Index on the sheet', reads('unknownSsi', 'otherTube'));
   stage('Library tag fits the site', reads('otherLibtag', 'anomaly', 'lone'));
   stage('Collapsed', reads('belowCollapseMinReads'));
   stage('In the barcode table', { belowMinReads: left - table.reads.reduce((sum, count) => sum + count, 0) });
@@ -62,7 +62,7 @@ export function account(outcome: Outcome, summary: Summary): { rowCounts: Record
     read_pairs: counted.pairs,
     aggregated: after('belowAggregateMinReads'),
     filtered: after('unknownBases', 'longRun'),
-    readtable: after('unknownSsi', 'otherLibtag', 'anomaly', 'lone'),
+    readtable: after('unknownSsi', 'otherTube', 'otherLibtag', 'anomaly', 'lone'),
     collapsed: after('belowCollapseMinReads'),
     vbctable: table.size,
     vbcfiltered: filtered.reduce((sum, brain) => sum + brain.rows.length, 0),

@@ -2,6 +2,7 @@ import { suggest } from '../../operations/suggest.js';
 import { Faults } from '../faults.js';
 import type { Run } from '../run.js';
 import { readSheet, type SheetShape } from '../sheet.js';
+import type { ReadSource } from './file-pairs.js';
 import { fieldLength, type Settings } from './settings.js';
 
 export interface Sample {
@@ -102,6 +103,16 @@ export async function readSamples(
   }
   samples.sort((a, b) => Number(a.label.slice(2)) - Number(b.label.slice(2)));
   return { samples, labels: new Map([...indexes].map(([label, ssi]) => [ssi, label])) };
+}
+
+/** For each sample, whether a source may hold its reads. */
+export function samplesInSource(run: Run, { pairs, tube }: ReadSource, samples: Sample[]): boolean[] {
+  const inTube = samples.map(({ ourtube }) => ourtube !== '' && ourtube.toLowerCase() === tube);
+  if (inTube.includes(true)) return inTube;
+  if (tube !== undefined) {
+    run.warn(`${pairs[0][0].name}: the sheet has no tube "${tube}", so every index is kept. Check --ourtube-regex.`);
+  }
+  return samples.map(() => true);
 }
 
 export function brainsOf(samples: Sample[]): string[] {

@@ -7,7 +7,7 @@ import { type BarcodeTable, rowsWhere, tabulate } from './barcode-table.js';
 import { Classifier, REASONS } from './classify.js';
 import { collapse } from './collapse.js';
 import { type CountedSequences, countSequences } from './count-sequences.js';
-import { pairsBySource } from './file-pairs.js';
+import type { ReadSource } from './file-pairs.js';
 import { barcodeRows, collapseMap } from './outputs.js';
 import { BYTES_PER_ROW, type ReadTable } from './read-table.js';
 import type { Sample } from './samples.js';
@@ -20,11 +20,12 @@ const STRAY_INDEXES_SHOWN = 10;
 const LATER_SETTINGS =
   /^((inj|target)Min|useTarget|requireInjection|includeInjection|includeControls|device|maxMemory)/;
 
-export function countStep(run: Run, settings: Settings): Promise<Step<CountedSequences>> {
+export function countStep(run: Run, sources: ReadSource[], settings: Settings): Promise<Step<CountedSequences>> {
   const { r1Start, r1End, r2Start, r2End } = settings;
   const window = { r1Start, r1End, r2Start, r2End };
-  const sources = pairsBySource(run.inputs.input, settings.sourceRegex);
-  return run.step('reads', [[...sources.values()], window], (files) => countSequences(run, sources, window, files));
+  return run.step('reads', [sources.map(({ pairs }) => pairs), window], (files) =>
+    countSequences(run, sources, window, files),
+  );
 }
 
 export interface Collapsed {
@@ -36,15 +37,17 @@ export interface Collapsed {
   outread: number;
 }
 
-/** Filters and splits the sequences, makes the read table and collapses its barcodes. */
+/** Filters and splits the sequences, makes the read table and collapses its barcodes. `allowed` is by source. */
 export function collapseStep(
   run: Run,
   counted: Step<CountedSequences>,
+  allowed: boolean[][],
   samples: Sample[],
   settings: Settings,
 ): Promise<Step<Collapsed>> {
   const needs = [
     counted,
+    allowed,
     samples.map(({ label, ssi, site, brain, region, ourtube }) => [label, ssi, site, brain, region, ourtube]),
     Object.entries(settings).filter(([key]) => !LATER_SETTINGS.test(key)),
   ];
@@ -53,7 +56,7 @@ export function collapseStep(
     const sequences = counted.value.parts.reduce((sum, { size }) => sum + size, 0);
     budget.require(BYTES_PER_ROW * sequences, 'The read table');
     const classifier = new Classifier(sequences, samples, settings);
-    for (const { set } of counted.value.parts) classifier.add(await load(counted, set));
+    for (const { source, set } of counted.value.parts) classifier.add(await load(counted, set), allowed[source]);
     const anomalies = tabulate(
       classifier.anomalies.finish(),
       samples.map(() => 0),
