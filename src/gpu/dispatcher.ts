@@ -1,6 +1,7 @@
 import dispatchSource from '../../shaders/dispatch.wgsl';
 import { HamtileError } from '../errors.js';
 import type { DeviceUsage } from '../search/device.js';
+import { withRoom } from '../sequences/arrays.js';
 
 // The flags of the WebGPU specification, which Node has no globals for.
 const MAP_READ = 0x1;
@@ -38,6 +39,7 @@ export class Dispatcher {
   private readonly name: string;
   private readonly pipelines = new Map<string, GPUComputePipeline>();
   private readonly buffers = new Map<string, GPUBuffer>();
+  private received = new Int32Array(0);
   private receipt = 0;
   private failure: string | undefined;
 
@@ -171,7 +173,7 @@ export class Dispatcher {
     return result;
   }
 
-  /** Part of a buffer. */
+  /** Part of a buffer. Like the output of `run`, it is overwritten by the next call of either. */
   download(name: string, offset: number, bytes: number, usage: DeviceUsage): Promise<Int32Array> {
     return this.readBack(usage, (encoder) => {
       encoder.copyBufferToBuffer(this.buffer(name, 0), offset, this.staging(bytes), 0, bytes);
@@ -207,7 +209,7 @@ export class Dispatcher {
     return status;
   }
 
-  /** Submits what `record` encodes, and returns a copy of as many staged bytes as it says. */
+  /** Submits what `record` encodes, and returns as many staged bytes as it says, until the next call. */
   private async readBack(usage: DeviceUsage, record: (encoder: GPUCommandEncoder) => number): Promise<Int32Array> {
     const started = performance.now();
     let blocked = 0;
@@ -220,10 +222,10 @@ export class Dispatcher {
     });
     const waiting = performance.now();
     const staging = this.staging(bytes);
-    let words: Int32Array;
     try {
       await staging.mapAsync(MAP_READ, 0, bytes);
-      words = new Int32Array(staging.getMappedRange(0, bytes).slice(0));
+      this.received = withRoom(this.received, bytes / 4, 0);
+      this.received.set(new Int32Array(staging.getMappedRange(0, bytes)));
       staging.unmap();
     } catch (error) {
       this.fail(`its results could not be read (${(error as Error).message.trim()})`);
@@ -231,6 +233,6 @@ export class Dispatcher {
     if (this.failure) this.fail(this.failure);
     usage.seconds += (blocked + performance.now() - waiting) / 1000;
     usage.bytesDownloaded += bytes;
-    return words;
+    return this.received.subarray(0, bytes / 4);
   }
 }

@@ -29,6 +29,7 @@ import {
 
 /** Output up to this size is read along with the status, before it is known how much of it is used. */
 const EAGER_BYTES = 2 ** 18;
+const HEADROOM = 1.25;
 const COMMON_KERNEL: Kernel = { metric: 'hamming', width: 1, unknown: 'none', ragged: false };
 
 /** The distance kernels on a WebGPU adapter. */
@@ -39,6 +40,8 @@ export class GpuDevice implements Device {
   readonly costs: DeviceCosts;
   private readonly dispatcher: Dispatcher;
   private readonly tested = new Set<GPUComputePipeline>();
+  /** The share of possible records to expect from the next dispatch. */
+  private hitShare = 0;
   /** The end of the queue of callers. The buffers are shared, so one goes at a time. */
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -92,8 +95,12 @@ export class GpuDevice implements Device {
       const pipeline = await this.hitsPipeline(input.kernel);
       let isUploaded = false;
       for (const tiles of tileLists) {
-        await this.dispatchHits(pipeline, input, isUploaded, limit, tiles, onHits, usage);
-        isUploaded = true;
+        // A list is split beforehand if its records would overflow at the rate of the last dispatch.
+        const bytes = 4 * recordSize(this.shape(input.kernel)) * countRecords(tiles) * this.hitShare;
+        for (const part of split(tiles, Math.ceil(bytes / this.limits.outputBytes))) {
+          await this.dispatchHits(pipeline, input, isUploaded, limit, part, onHits, usage);
+          isUploaded = true;
+        }
       }
     });
   }
@@ -160,6 +167,7 @@ export class GpuDevice implements Device {
       { name: 'output', offset: 0, bytes: eagerBytes },
     );
     if (offered > mostRecords) dispatcher.fail('a kernel reported more hits than its tiles have');
+    this.hitShare = (HEADROOM * offered) / mostRecords;
     if (offered <= capacity) {
       const bytes = offered * recordBytes;
       onHits(
@@ -167,9 +175,8 @@ export class GpuDevice implements Device {
       );
       return;
     }
-    const step = TILE_SIZE * Math.ceil(tileCount / Math.ceil(offered / capacity));
-    for (let from = 0; from < tiles.length; from += step) {
-      await this.dispatchHits(pipeline, input, true, limit, tiles.subarray(from, from + step), onHits, usage);
+    for (const part of split(tiles, Math.ceil(offered / capacity))) {
+      await this.dispatchHits(pipeline, input, true, limit, part, onHits, usage);
     }
   }
 
@@ -190,7 +197,7 @@ export class GpuDevice implements Device {
       usage,
       { name: 'output', offset: 0, bytes: 4 * cellCount },
     );
-    return new Uint32Array(output.buffer, output.byteOffset, cellCount);
+    return new Uint32Array(output);
   }
 
   private hitsPipeline(kernel: Kernel): Promise<GPUComputePipeline> {
@@ -232,9 +239,15 @@ export class GpuDevice implements Device {
     if (!this.tested.has(pipeline) && !(await givesKnownAnswer(pipeline))) {
       this.dispatcher.fail(`the kernel "${key}" gave a wrong answer in its self-test`);
     }
+    if (!this.tested.has(pipeline)) this.hitShare = 0;
     this.tested.add(pipeline);
     return pipeline;
   }
+}
+
+function* split(tiles: Uint32Array, parts: number): Generator<Uint32Array> {
+  const step = TILE_SIZE * Math.ceil(tiles.length / TILE_SIZE / Math.max(1, parts));
+  for (let from = 0; from < tiles.length; from += step) yield tiles.subarray(from, from + step);
 }
 
 /** The records that the tiles would give if all had hits. */

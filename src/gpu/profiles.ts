@@ -21,7 +21,7 @@ export const HARDWARE_COSTS = scaledCosts(50, 0.1);
 
 export const SOFTWARE_LIMITS: DeviceLimits = {
   batchBytes: 2 ** 20,
-  outputBytes: 2 ** 25,
+  outputBytes: 2 ** 22,
   tilesPerDispatch: 2 ** 17,
   nanosecondsPerDispatch: 25e6,
   tileColumns: 512,

@@ -20,6 +20,7 @@ export function uniteHits(batch: TileBatch, records: Int32Array, forest: Forest)
     let lastLabel = -1;
     let dealtWith = 0;
     for (let offset = 0; offset < shape.rows; offset++) {
+      if (records[at + offset] === 0) continue;
       const row = firstRow + offset;
       let label = labels[row];
       const known = label === lastLabel ? dealtWith : 0;

@@ -9,6 +9,7 @@ import type { TextColumn } from './rows.js';
  * them how many of the three exist, or `GOES_ON` where the cell has another word.
  */
 const GOES_ON = 4;
+const ROWS_AHEAD = 128;
 const MAX_WORDS = 2 ** 30;
 
 /** Rows' keys end to end: that of row i is `words[starts[i] .. starts[i + 1])`. */
@@ -48,10 +49,13 @@ export class GroupKeys {
     while (3 * (this.size + rowCount) > this.slots.length) this.slots = rehash(this.slots);
     const keys = { words: this.rowWords, starts: new Int32Array(rowCount + 1) };
     const hashes = encode(columns, keys);
-    // Reading each row's first slot and the key there brings them into cache, with the misses overlapping.
-    const numbers = take(this.words, firstCandidates(this.slots, hashes));
-    for (let row = 0; row < rowCount; row++) numbers[row] = this.findOrAdd(hashes[row], keys, row);
-    return new Uint32Array(numbers.buffer);
+    const numbers = new Uint32Array(rowCount);
+    for (let from = 0; from < rowCount; from += ROWS_AHEAD) {
+      const to = Math.min(rowCount, from + ROWS_AHEAD);
+      prefetch(this.slots, this.words, hashes, from, to, numbers);
+      for (let row = from; row < to; row++) numbers[row] = this.findOrAdd(hashes[row], keys, row);
+    }
+    return numbers;
   }
 
   /** Renumbers the groups in byte order, column by column, and returns the new number of each old one. */
@@ -123,11 +127,18 @@ function encode(columns: TextColumn[], { words, starts }: Keys): Int32Array {
   return hashes;
 }
 
-function firstCandidates(slots: Int32Array, hashes: Int32Array): Uint32Array {
-  const starts = new Uint32Array(hashes.length);
+/** Reads each row's first slot and the key there. In loops without branches, the cache misses overlap. */
+function prefetch(
+  slots: Int32Array,
+  words: Int32Array,
+  hashes: Int32Array,
+  from: number,
+  to: number,
+  scratch: Uint32Array,
+): void {
   const mask = slots.length - 2;
-  for (let row = 0; row < hashes.length; row++) starts[row] = slots[((hashes[row] << 1) & mask) + 1];
-  return starts;
+  for (let row = from; row < to; row++) scratch[row] = slots[((hashes[row] << 1) & mask) + 1];
+  for (let row = from; row < to; row++) scratch[row] = words[scratch[row]];
 }
 
 function rehash(old: Int32Array): Int32Array {

@@ -141,6 +141,7 @@ describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
     await submissions();
     const roomy = await submissions();
     device.limits.outputBytes = 16;
+    device.hitShare = 0;
     expect(await submissions()).toBeGreaterThan(roomy);
   });
 
