@@ -14,17 +14,22 @@ interface Placement {
  * least `intact` segments have no edit, and reappear in the right row at some shift. Take the first `intact` of them:
  * then every segment skipped on the way has an edit, and every change of shift costs as many. Each choice of segments
  * and shifts that fits within `errors` is one pass.
+ *
+ * Without `rightLength`, a block is joined with itself and each pair is tried both ways round. In one of them the first
+ * indel shifts forward, and a backward shift of s then takes 2 (s + 1) edits in all.
  */
 export function* levenshteinDesigns(
   chances: Float64Array,
-  rightLength: number,
+  rightLength: number | undefined,
   errors: number,
   maxPasses: () => number,
 ): Generator<SeedDesign> {
+  const leastShift = rightLength === undefined ? Math.min(0, 1 - errors / 2) : -errors;
   for (let intact = 1; errors + intact <= chances.length; intact++) {
     const segments = cutSegments(chances, errors + intact);
     const passes: Placement[][] = [];
-    for (const placements of place(segments, intact, 0, errors, rightLength)) {
+    for (const placements of place(segments, intact, 0, errors, rightLength ?? chances.length)) {
+      if (placements.some(({ shift }) => shift < leastShift)) continue;
       if (passes.push(placements) > maxPasses()) return;
     }
     yield {

@@ -49,7 +49,7 @@ export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Pl
     const designs =
       rules.metric === 'hamming'
         ? hammingDesigns(chances, errors, maxPasses)
-        : levenshteinDesigns(chances, right.maxLength, errors, maxPasses);
+        : levenshteinDesigns(chances, left === right ? undefined : right.maxLength, errors, maxPasses);
     for (const design of designs) {
       const estimate = design.passCount * passCost + design.meetings * denseCost;
       if (estimate < cost) [best, cost] = [design, estimate];

@@ -30,7 +30,7 @@ test.each([0, 1, 2, 3, 4, 5])(
   },
 );
 
-test.each([1, 2, 3])('every Levenshtein design has a seed that survives %i edits, wherever they are', (errors) => {
+test.each([1, 2, 3, 4])('every Levenshtein design has a seed that survives %i edits, wherever they are', (errors) => {
   // Every base is a letter of its own, so no seed can match by luck.
   const left = 'abcdefghij';
   let rights = new Set([left]);
@@ -46,14 +46,16 @@ test.each([1, 2, 3])('every Levenshtein design has a seed that survives %i edits
     );
   }
   const chances = randomChances(seededRandom(errors), left.length);
-  for (let length = left.length - errors; length <= left.length + errors; length++) {
+  const lengths = Array.from({ length: 2 * errors + 1 }, (_, index) => left.length - errors + index);
+  // No length stands for a block against itself, where a pair may be met either way round.
+  for (const length of [...lengths, undefined]) {
     const designs = [...levenshteinDesigns(chances, length, errors, () => 300)];
     expect(designs.length).toBeGreaterThan(1);
     for (const design of designs) {
       const seeds = design.list().map((pair) => [positionsOf(pair.left), positionsOf(pair.right)]);
-      const meets = (right) =>
-        seeds.some(([from, to]) => from.every((position, index) => left[position] === right[to[index]]));
-      expect([...rights].filter((right) => right.length === length && !meets(right))).toEqual([]);
+      const meet = (a, b) => seeds.some(([from, to]) => from.every((position, index) => a[position] === b[to[index]]));
+      const isMissed = (right) => !meet(left, right) && (length !== undefined || !meet(right, left));
+      expect([...rights].filter((right) => right.length === (length ?? left.length) && isMissed(right))).toEqual([]);
     }
   }
 });
