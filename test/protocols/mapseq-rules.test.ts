@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Random } from '../../bench/workloads/random.js';
 import { hasLongRun } from '../../src/protocols/mapseq/bit-fields.js';
@@ -62,6 +63,14 @@ test("keeps only the index of the tube in a file's name, on request", async () =
   );
   expect(dropped.otherTube.count).toBe(4);
   expect(warnings[0]).toMatch(/the sheet has no tube "t9"/);
+});
+
+test('refuses read 1 alone and mates of unequal length, with advice that applies', async () => {
+  const { run, paths, write } = smallExperiment();
+  const advice = /out of step.*\. Give the whole FASTQ files of read 1 and read 2\.$/;
+  await expect(run({}, { input: write('reads.fastq', readFileSync(paths.input[0])) })).rejects.toThrow(advice);
+  write('a_R2.fastq', '@p0\nACGT\n+\nIIII\n');
+  await expect(run()).rejects.toThrow(advice);
 });
 
 test('lists L1 tags in the wrong site as anomalies, and keeps those of L1 sites on request', async () => {

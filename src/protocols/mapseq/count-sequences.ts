@@ -1,10 +1,12 @@
+import { HamtileError } from '../../errors.js';
 import { copyBytes, gatherText, viewOf } from '../../formats/columns/text-column.js';
 import { shareProgress } from '../../formats/read-table.js';
 import { quotedName, sameFragment } from '../../formats/reads/read-names.js';
 import type { Spans } from '../../formats/reads/spans.js';
 import { EngineRun } from '../../operations/engine-run.js';
-import { openInput, type ReadSettings } from '../../operations/input-open.js';
-import { emptySummary, type Source } from '../../operations/operation.js';
+import { openInput } from '../../operations/input-open.js';
+import { emptySummary, type Source, type Summary } from '../../operations/operation.js';
+import type { Monitor } from '../../progress.js';
 import { type CycleFigures, CycleTally } from '../../reads/cycles.js';
 import type { Reads } from '../../reads/reads.js';
 import { DistinctCounter } from '../../sequences/distinct-counter.js';
@@ -63,10 +65,7 @@ export async function countSequences(
         if (!budget.fits(known.peakBytes + unknown.peakBytes)) known.compact(1.25);
         budget.require(known.peakBytes + unknown.peakBytes, `${pair[0].name}: counting its sequences`);
       };
-      const mates = pair.length === 1 ? 'interleaved' : 'ordered';
-      const settings: ReadSettings = { mates, ignoreReadNames: true, keepReads: ['none'], observe };
-      const { tables } = await openInput(pair, settings, summary, monitors.shift() ?? {});
-      for await (const table of tables) for await (const _ of table.batches);
+      await readPair(pair, observe, summary, monitors.shift() ?? {});
       run.note(summary);
     }
     for (const counter of [known, unknown]) {
@@ -79,6 +78,33 @@ export async function countSequences(
     run.warn(`Most pairs are shorter than the settings ask for. ${way}`);
   }
   return { ...counted, cycles: cycles.figures() };
+}
+
+/** In a file alone, only their names can show that the records are pairs. */
+async function readPair(
+  pair: Source[],
+  observe: (reads: Reads) => void,
+  summary: Summary,
+  monitor: Monitor,
+): Promise<void> {
+  const isAlone = pair.length === 1;
+  const mates = isAlone ? 'interleaved' : 'ordered';
+  try {
+    const { tables } = await openInput(
+      pair,
+      { mates, ignoreReadNames: !isAlone, keepReads: ['none'], observe },
+      summary,
+      monitor,
+    );
+    for await (const table of tables) for await (const _ of table.batches);
+  } catch (cause) {
+    // The readers advise flags that this protocol does not have.
+    if (!(cause instanceof HamtileError && /--(mates|column)\b/.test(cause.message))) throw cause;
+    const way = 'Give the whole FASTQ files of read 1 and read 2.';
+    throw new HamtileError(cause.kind, cause.message.replace(/\. [A-Z][^.]*--(mates|column)\b.*/, `. ${way}`), {
+      cause,
+    });
+  }
 }
 
 /** Pairs go by position, so names that differ are only a hint. The first of each batch is looked at. */

@@ -122,6 +122,8 @@ export function brainsOf(samples: Sample[]): string[] {
 async function readIndexes(run: Run, faults: Faults): Promise<Map<string, string>> {
   const indexes = new Map<string, string>();
   for (const { place, cells } of await readSheet(run.inputs.ssi ?? [], SSI_TABLE, faults)) {
+    // The sheet's reader has reported these.
+    if (cells.label === '' || cells.ssi === '') continue;
     const label = labelOf(cells.label);
     if (!label) faults.add(place, `the label must be BC and a number, not ${JSON.stringify(cells.label)}.`);
     else if ((indexes.get(label) ?? cells.ssi) !== cells.ssi) faults.add(place, `${label} is listed again. Keep one.`);
