@@ -8,7 +8,6 @@ import { isOnPath } from '../time-process.js';
 import { alignedReads } from '../workloads/alignments.js';
 import { writeLines } from '../workloads/write-lines.js';
 
-const READS_PER_SEQUENCE = 2;
 const THREADS = String(availableParallelism());
 
 export async function dedup(bench: Bench): Promise<void> {
@@ -16,7 +15,7 @@ export async function dedup(bench: Bench): Promise<void> {
     bench.notes.push('dedup was not timed: it needs samtools on PATH.');
     return;
   }
-  const count = READS_PER_SEQUENCE * bench.settings.size;
+  const count = bench.settings.size;
   const [text, input, output] = ['aligned.sam', 'aligned.bam', 'dedup.bam'].map((name) => bench.path(name));
   const recordsIn = (path: string): number => Number(execFileSync('samtools', ['view', '-c', path]));
   for (const isDeep of [false, true]) {
