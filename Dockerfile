@@ -9,10 +9,10 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM ${BASE}
 # Vulkan's loader and Mesa's drivers reach AMD and Intel GPUs. NVIDIA's driver is mounted by its container runtime, and
-# needs libegl1 and libxext6. Mesa's llvmpipe serves hosts with no GPU.
+# needs libegl1 and libxext6. Mesa's llvmpipe serves hosts with no GPU. Nextflow's reports need ps.
 RUN apt-get update \
   && apt-get install -y --no-install-recommends \
-    libvulkan1 mesa-vulkan-drivers libxext6 libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri \
+    libvulkan1 mesa-vulkan-drivers libxext6 libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri procps \
   && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/hamtile/package.json /opt/hamtile/LICENSE /opt/hamtile/
 COPY --from=build /opt/hamtile/node_modules /opt/hamtile/node_modules
@@ -27,6 +27,6 @@ USER 1000:1000
 WORKDIR /data
 VOLUME /data
 EXPOSE 8080
-HEALTHCHECK CMD ["node", "-e", "fetch('http://127.0.0.1:8080/healthz').then((reply) => process.exit(reply.ok ? 0 : 1))"]
+HEALTHCHECK --start-period=30s CMD ["node", "-e", "fetch('http://127.0.0.1:8080/readyz').then((reply) => process.exit(reply.ok ? 0 : 1))"]
 ENTRYPOINT ["hamtile"]
 CMD ["serve", "--host", "0.0.0.0", "--port", "8080", "--data-dir", "/data"]

@@ -75,6 +75,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/scale.js')).hundredfold,
   },
+  shards: {
+    description: 'A million sequences in 1 to 16 shards, one at a time',
+    standard: false,
+    load: async () => (await import('./cases/shards.js')).shards,
+  },
   load: {
     description: '64 clients for five minutes, with every answer checked',
     standard: false,

@@ -1,26 +1,31 @@
 import { mkdtemp } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { HamtileError } from '../errors.js';
 import { removeFolder } from '../jobs/disk.js';
-import { type Settings, serverOptions } from '../server/settings.js';
+import { serverOptions } from '../server/settings.js';
 import type { Command } from './command.js';
+import { runUntilSignal } from './run-until-signal.js';
 import { print } from './standard-output.js';
-
-const LAST_LOG_MILLISECONDS = 1000;
 
 export const serveCommand: Command<typeof serverOptions.entries> = {
   description: 'Serve every operation over HTTP, with resumable uploads and durable jobs.',
   options: serverOptions,
   async run(settings) {
+    if (settings.redis !== undefined && settings.dataDir === undefined) {
+      throw new HamtileError('usage', '--redis needs --data-dir: a folder that the workers can reach too.');
+    }
     const kept = settings.dataDir ?? defaultFolder(settings.port);
     const dataDir = kept ?? (await mkdtemp(join(tmpdir(), 'hamtile-serve-')));
     try {
-      await serveUntilSignal({ ...settings, dataDir });
+      await runUntilSignal(settings.drainSeconds, async (log) => {
+        const server = await (await import('../server/start-server.js')).startServer({ ...settings, dataDir }, log);
+        await print(`Listening on ${server.url}\n`);
+        return server.stop;
+      });
     } finally {
       if (kept === undefined) await removeFolder(dataDir);
     }
-    // Log lines that nobody reads would keep the process alive.
-    setTimeout(() => process.exit(), LAST_LOG_MILLISECONDS).unref();
   },
 };
 
@@ -28,23 +33,4 @@ export const serveCommand: Command<typeof serverOptions.entries> = {
 function defaultFolder(port: number): string | undefined {
   if (port === 0) return undefined;
   return join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'hamtile', `port-${port}`);
-}
-
-/** The first signal drains the server, and a second one cuts that short. */
-async function serveUntilSignal(settings: Settings & { dataDir: string }): Promise<void> {
-  const deadline = new AbortController();
-  let signals = 0;
-  const signalled = new Promise<string>((resolve) => {
-    for (const name of ['SIGINT', 'SIGTERM'])
-      process.on(name, () => (signals++ === 0 ? resolve(name) : deadline.abort()));
-  });
-  const log = (await import('../server/log.js')).createLog();
-  const server = await (await import('../server/start-server.js')).startServer(settings, log);
-  await print(`Listening on ${server.url}\n`);
-
-  log.info({ signal: await signalled }, 'draining');
-  const timer = setTimeout(() => deadline.abort(), settings.drainSeconds * 1000);
-  await server.stop(deadline.signal);
-  clearTimeout(timer);
-  log.info('stopped');
 }

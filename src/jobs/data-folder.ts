@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, readdir, readFile, realpath } from 'node:fs/promises';
+import { mkdir, readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
@@ -13,6 +13,7 @@ const MARKER = 'hamtile-data.json';
  * Where jobs, uploads and results live. All of it is on one file system, so that a rename is atomic.
  *
  *     hamtile-data.json    the version of this layout
+ *     fleet.json           with Redis: the name of this folder's queue
  *     jobs/OWNER/ID/       job.json, inputs/ until the job ends, result/ once it is done
  *     uploads/OWNER/       ID and ID.json
  *     scratch/             work in progress, which a restart throws away
@@ -54,6 +55,15 @@ export class DataFolder {
     await lock(this.root);
     for (const name of await readdir(this.scratch)) await removeFolder(join(this.scratch, name));
   }
+
+  /** Where processes share the folder, only its age shows that a draft was left by a dead one. */
+  async clearScratch(olderThanSeconds: number): Promise<void> {
+    for (const name of await readdir(this.scratch)) {
+      const changed = await stat(join(this.scratch, name)).catch(unlessMissing);
+      if (changed && changed.mtimeMs + olderThanSeconds * 1000 < Date.now())
+        await removeFolder(join(this.scratch, name));
+    }
+  }
 }
 
 async function checkVersion(root: string): Promise<void> {
@@ -61,6 +71,8 @@ async function checkVersion(root: string): Promise<void> {
   if (marker === undefined) {
     const foreign = (await readdir(root)).find((name) => ['jobs', 'uploads', 'scratch'].includes(name));
     if (!foreign) return writeJson(join(root, MARKER), { version: VERSION });
+    // Another process, started at the same moment, may have made them.
+    if (await stat(join(root, MARKER)).catch(unlessMissing)) return checkVersion(root);
     throw new HamtileError('input', `${root}: "${foreign}" here was not made by hamtile. Choose an empty --data-dir.`);
   }
   const { version } = JSON.parse(marker);

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { open, rename, rm, statfs } from 'node:fs/promises';
+import { link, open, rename, rm, statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { HamtileError } from '../errors.js';
 
@@ -67,6 +67,22 @@ export async function writeJson(path: string, value: object): Promise<void> {
   } catch (error) {
     await rm(draft, { force: true });
     throw explainFullDisk(error);
+  }
+}
+
+/** Writes a file unless it exists, in one step. Of several processes that try, one gets true. */
+export async function writeJsonOnce(path: string, value: object): Promise<boolean> {
+  const draft = `${path}.${randomUUID()}`;
+  await writeJson(draft, value);
+  try {
+    await link(draft, path);
+    await flush(dirname(path));
+    return true;
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') return false;
+    throw explainFullDisk(error);
+  } finally {
+    await rm(draft, { force: true });
   }
 }
 

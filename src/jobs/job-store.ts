@@ -50,8 +50,8 @@ export class JobStore {
         crashes: 0,
       };
       await writeJson(join(draft, 'job.json'), job);
-      if (await mkdir(dirname(this.#folder(job)), { recursive: true })) await flush(this.data.jobs);
-      await publish(draft, this.#folder(job));
+      if (await mkdir(dirname(this.folder(job)), { recursive: true })) await flush(this.data.jobs);
+      await publish(draft, this.folder(job));
       return job;
     } catch (error) {
       await removeFolder(draft);
@@ -63,7 +63,7 @@ export class JobStore {
   /** A job that has expired is removed on sight. */
   async read(key: JobKey): Promise<Job | undefined> {
     if (!ID.test(key.id)) return undefined;
-    const text = await readFile(join(this.#folder(key), 'job.json'), 'utf8').catch(unlessMissing);
+    const text = await readFile(join(this.folder(key), 'job.json'), 'utf8').catch(unlessMissing);
     if (text === undefined) return undefined;
     const job: Job = JSON.parse(text);
     if ((this.expiresAt(job)?.getTime() ?? Infinity) > Date.now()) return job;
@@ -71,14 +71,16 @@ export class JobStore {
     return undefined;
   }
 
-  async write(job: Job): Promise<void> {
-    await writeJson(join(this.#folder(job), 'job.json'), job);
-    if (hasEnded(job)) await removeFolder(join(this.#folder(job), 'inputs'));
+  /** Gives the record that now holds, which is `job` itself unless another writer has ended the job. */
+  async write(job: Job): Promise<Job> {
+    await writeJson(join(this.folder(job), 'job.json'), job);
+    if (hasEnded(job)) await removeFolder(join(this.folder(job), 'inputs'));
+    return job;
   }
 
   async remove(key: JobKey): Promise<void> {
     const doomed = this.data.newScratchPath();
-    await rename(this.#folder(key), doomed).catch(unlessMissing);
+    await rename(this.folder(key), doomed).catch(unlessMissing);
     this.#createdAt.get(key.owner)?.delete(key.id);
     await removeFolder(doomed);
   }
@@ -124,7 +126,7 @@ export class JobStore {
   }
 
   inputs(job: Job): TaskInput[] {
-    const folder = join(this.#folder(job), 'inputs');
+    const folder = join(this.folder(job), 'inputs');
     return job.inputs.map(({ size, ...input }, index) => ({
       ...input,
       payload: { size, path: join(folder, String(index)) },
@@ -132,10 +134,10 @@ export class JobStore {
   }
 
   resultFolder(key: JobKey): string {
-    return join(this.#folder(key), 'result');
+    return join(this.folder(key), 'result');
   }
 
-  #folder({ owner, id }: JobKey): string {
+  protected folder({ owner, id }: JobKey): string {
     return join(this.data.jobs, owner, id);
   }
 

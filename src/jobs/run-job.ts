@@ -1,17 +1,18 @@
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { isFileFormat, type ResultFormatName } from '../formats/file-formats.js';
 import type { Summary } from '../operations/operation.js';
 import type { Progress } from '../progress.js';
-import { explainFullDisk, flush, publish, removeFolder } from './disk.js';
+import { explainFullDisk, flush, publish, removeFolder, unlessMissing } from './disk.js';
 import { hasEnded, type Job, type JobKey } from './job.js';
 import type { JobStore } from './job-store.js';
 import { type DeviceProcess, ProcessCrash } from './processes/device-process.js';
-import type { TaskLimits } from './processes/task.js';
+import type { TaskLimits, Work } from './processes/task.js';
 
-const MAX_CRASHES = 3;
+export const MAX_CRASHES = 3;
 /** A job that takes the whole machine down leaves no record of a crash, only of its start. */
-const MAX_ATTEMPTS = 10;
+export const MAX_ATTEMPTS = 10;
 
 /** A table is stored as Arrow, and converted to other formats on request. A file is stored as it is. */
 export function storedFormat({ format }: Job): ResultFormatName {
@@ -43,21 +44,15 @@ export async function runJob(key: JobKey, run: JobRun): Promise<void> {
   let job = await run.store.read(key);
   while (job && !hasEnded(job) && !run.signal.aborted) {
     const before = job;
-    const record = async (changes: Partial<Job>): Promise<Job> => {
-      const changed = { ...before, ...changes };
-      if (hasEnded(changed)) changed.finishedAt = new Date().toISOString();
-      await run.store.write(changed);
-      run.onState(changed);
-      return changed;
-    };
+    const record = (changes: Partial<Job>): Promise<Job> => recordChange(before, changes, run);
     if (job.attempts >= MAX_ATTEMPTS) {
-      const message = `The server died during this job ${job.attempts} times. Try a smaller input, or maxMemory.`;
-      await record({ state: 'failed', error: { kind: 'device', message } });
+      await record(tooManyDeaths(job.attempts));
       return;
     }
     const started = { startedAt: new Date().toISOString(), attempts: job.attempts + 1 };
-    await record({ ...started, state: 'running' });
-    const outcome = await attempt(job, run).then(
+    if (hasEnded(await record({ ...started, state: 'running' }))) return;
+    const work: Work = { kind: 'run', operation: job.operation, options: job.options, inputs: run.store.inputs(job) };
+    const outcome = await attempt(work, storedFormat(job), run.store.resultFolder(job), run).then(
       (summary): Partial<Job> => ({ ...started, state: 'done', summary }),
       (error): Partial<Job> => {
         if (run.signal.reason === CANCELLED) return { ...started, state: 'cancelled' };
@@ -68,9 +63,24 @@ export async function runJob(key: JobKey, run: JobRun): Promise<void> {
   }
 }
 
-async function attempt(job: Job, { store, device, limits, maxSeconds, signal, onProgress }: JobRun): Promise<Summary> {
+export async function recordChange(job: Job, changes: Partial<Job>, { store, onState }: JobRun): Promise<Job> {
+  const changed = { ...job, ...changes };
+  if (hasEnded(changed)) changed.finishedAt = new Date().toISOString();
+  const stored = await store.write(changed);
+  if (stored === changed) onState(changed);
+  return stored;
+}
+
+export function tooManyDeaths(deaths: number): Partial<Job> {
+  const message = `The server died during this job ${deaths} times. Try a smaller input, or maxMemory.`;
+  return { state: 'failed', error: { kind: 'device', message } };
+}
+
+/** Leaves the work's result in `folder`. Of several attempts the first to finish stays, since they give the same. */
+export async function attempt(work: Work, format: ResultFormatName, folder: string, run: JobRun): Promise<Summary> {
+  const { store, device, limits, maxSeconds, signal, onProgress } = run;
   const draft = store.data.newScratchPath();
-  const path = resultFile(draft, storedFormat(job));
+  const path = resultFile(draft, format);
   const stop = new AbortController();
   const overtime = `The job ran past this server's limit of ${maxSeconds} s. Split the input, or lower the distance.`;
   const timer = setTimeout(() => stop.abort(new HamtileError('limit', overtime)), maxSeconds * 1000);
@@ -79,16 +89,14 @@ async function attempt(job: Job, { store, device, limits, maxSeconds, signal, on
   try {
     signal.throwIfAborted();
     const { summary } = await device.perform(
-      {
-        work: { kind: 'run', operation: job.operation, options: job.options, inputs: store.inputs(job) },
-        output: { format: storedFormat(job), path, memoryBytes: 0 },
-        limits,
-      },
+      { work, output: { format, path, memoryBytes: 0 }, limits },
       { signal: stop.signal, onProgress },
     );
     await flush(path);
-    await removeFolder(store.resultFolder(job));
-    await publish(draft, store.resultFolder(job));
+    await publish(draft, folder).catch(async (error) => {
+      if (!(await stat(resultFile(folder, format)).catch(unlessMissing))) throw error;
+      await removeFolder(draft);
+    });
     return summary;
   } catch (error) {
     await removeFolder(draft);
@@ -99,7 +107,7 @@ async function attempt(job: Job, { store, device, limits, maxSeconds, signal, on
   }
 }
 
-function failure(job: Job, error: Error): Partial<Job> {
+export function failure(job: Job, error: Error): Partial<Job> {
   if (!(error instanceof HamtileError))
     return { state: 'failed', error: { kind: 'internal', message: `${error.stack}` } };
   if (!(error instanceof ProcessCrash)) return { state: 'failed', error: { kind: error.kind, message: error.message } };

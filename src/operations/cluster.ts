@@ -3,6 +3,7 @@ import { type Clusters, measureSpread, numberClusters } from '../clustering/clus
 import { consensusSpeller } from '../clustering/consensus.js';
 import { METHODS, type MethodName } from '../clustering/methods.js';
 import { clusterWarnings } from '../clustering/warnings.js';
+import type { Search } from '../search/search.js';
 import { measureBetween } from '../sequences/distance.js';
 import { NONE } from '../sequences/packed.js';
 import { VIEWS } from './cluster-views.js';
@@ -10,11 +11,13 @@ import { distanceOption, metricOptions, resourceOptions, searchRules } from './e
 import { EngineRun } from './engine-run.js';
 import { extractionInputs } from './extraction-options.js';
 import { inputOptions } from './input.js';
-import { type Operation, recordDropped, type Summary } from './operation.js';
+import { type Inputs, type Operation, type Result, recordDropped, type Summary } from './operation.js';
 import { choice, decimal, integer, toggle } from './option.js';
 import { type DistinctInput, readDistinct } from './read-distinct.js';
 
 const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+export const MAX_SHARDS = 256;
+const UNSHARDED = 'The search ran in one piece: only a job on a server with workers is split into shards.';
 
 const options = v.strictObject({
   distance: distanceOption,
@@ -36,7 +39,13 @@ const options = v.strictObject({
   minCount: v.optional(integer({ description: 'Drop clusters with a smaller total count.' }, 0), 0),
   ...inputOptions,
   ...resourceOptions,
+  shards: v.optional(
+    integer({ description: 'In a job on a server with workers, split the search among this many.' }, 1, MAX_SHARDS),
+    1,
+  ),
 });
+
+export type ClusterOptions = v.InferOutput<typeof options>;
 
 export interface ClusterFigures {
   /** Distinct sequences. */
@@ -52,32 +61,45 @@ export const cluster: Operation<typeof options.entries, ClusterFigures> = {
   extraInputs: extractionInputs,
   options,
   async run(inputs, options, context) {
-    const { method, ratio, view, minCount } = options;
-    const rules = searchRules(options, options.distance);
     const run = await EngineRun.start('cluster', options, context);
-    const input = await readDistinct(run, inputs, options, { mapRows: view === 'rows', countRows: minCount > 0 });
-    const { set } = input;
-    const { labels, figures: model } = await run.stage('search', () =>
-      METHODS[method](set, run.search, { rules, ratio, maxEntries: run.maxEntries }),
-    );
-    const clustering = await run.stage('label', () => {
-      context.onProgress?.({ stage: 'label', done: 0, total: 1 });
-      const clusters = numberClusters(set, labels, minCount);
-      const spread = measureSpread(clusters, measureBetween(set, set, rules));
-      run.summary.warnings.push(...clusterWarnings(set, clusters, spread, method, rules));
-      recordSmallClusters(run.summary, input, clusters);
-      return {
-        input,
-        clusters,
-        spread,
-        consensus: options.consensus ? consensusSpeller(set, clusters, spread, rules) : null,
-      };
-    });
-    const { schema, batches, rowCount } = VIEWS[view](clustering, run.summary.warnings);
-    const figures = { sequences: set.size, clusters: clustering.clusters.size, ...(model && { model }) };
-    return run.result<ClusterFigures>(schema, batches, figures, rowCount);
+    if (options.shards > 1) run.summary.warnings.push(UNSHARDED);
+    return clusterDistinct(run, await readForClustering(run, inputs, options), options, run.search);
   },
 };
+
+export function readForClustering(run: EngineRun, inputs: Inputs, options: ClusterOptions): Promise<DistinctInput> {
+  return readDistinct(run, inputs, options, { mapRows: options.view === 'rows', countRows: options.minCount > 0 });
+}
+
+export async function clusterDistinct(
+  run: EngineRun,
+  input: DistinctInput,
+  options: ClusterOptions,
+  search: Search,
+): Promise<Result<ClusterFigures>> {
+  const { method, ratio, view, minCount } = options;
+  const rules = searchRules(options, options.distance);
+  const { set } = input;
+  const { labels, figures: model } = await run.stage('search', () =>
+    METHODS[method](set, search, { rules, ratio, maxEntries: run.maxEntries }),
+  );
+  const clustering = await run.stage('label', () => {
+    run.context.onProgress?.({ stage: 'label', done: 0, total: 1 });
+    const clusters = numberClusters(set, labels, minCount);
+    const spread = measureSpread(clusters, measureBetween(set, set, rules));
+    run.summary.warnings.push(...clusterWarnings(set, clusters, spread, method, rules));
+    recordSmallClusters(run.summary, input, clusters);
+    return {
+      input,
+      clusters,
+      spread,
+      consensus: options.consensus ? consensusSpeller(set, clusters, spread, rules) : null,
+    };
+  });
+  const { schema, batches, rowCount } = VIEWS[view](clustering, run.summary.warnings);
+  const figures = { sequences: set.size, clusters: clustering.clusters.size, ...(model && { model }) };
+  return run.result<ClusterFigures>(schema, batches, figures, rowCount);
+}
 
 function recordSmallClusters(summary: Summary, { set, rowCounts }: DistinctInput, { clusterOf }: Clusters): void {
   let rows = 0;

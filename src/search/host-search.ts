@@ -29,6 +29,8 @@ export interface HostSearchSettings {
   isOneSet: boolean;
   usage: DeviceUsage;
   onWork: OnWork;
+  /** Awaited where the search lets the event loop run. */
+  pause?(): Promise<void>;
 }
 
 /** Runs plans with the buckets made on the host and the tiles computed by the device. */
@@ -96,7 +98,7 @@ export class HostSearch {
       this.settings.onWork((partition.done - done) * rowsCost, 0);
       done = partition.done;
       if (performance.now() - this.lastYield < YIELD_EVERY_MS) continue;
-      await setImmediate();
+      await (this.settings.pause?.() ?? setImmediate());
       this.lastYield = performance.now();
     }
   }

@@ -36,9 +36,9 @@ export function formatBytes(bytes: number): string {
 
 /** The memory that one run may use. Stages ask before they allocate, so that a run is refused and never killed. */
 export class MemoryBudget {
+  heldBytes = 0;
   private readonly maxMemory: number;
   private machineBytes: number | undefined;
-  private heldBytes = 0;
 
   constructor(maxMemory = Number.POSITIVE_INFINITY) {
     this.maxMemory = maxMemory;

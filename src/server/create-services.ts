@@ -2,12 +2,13 @@ import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { DataFolder } from '../jobs/data-folder.js';
 import { EmbeddedQueue } from '../jobs/embedded-queue.js';
+import { SharedStore } from '../jobs/fleet/shared-store.js';
 import { hasEnded } from '../jobs/job.js';
+import { type JobNews, logState } from '../jobs/job-news.js';
 import { JobStore } from '../jobs/job-store.js';
-import { DeviceProcess } from '../jobs/processes/device-process.js';
-import { Lane } from '../jobs/processes/lane.js';
+import { createLane } from '../jobs/processes/create-lane.js';
 import { RequestLanes } from '../jobs/processes/request-lanes.js';
-import { type Adapter, warmUp } from '../jobs/processes/warm-up.js';
+import { type Adapter, lacksHardware, warmUp } from '../jobs/processes/warm-up.js';
 import { protocolJob } from '../jobs/protocol-job.js';
 import { OPERATIONS } from '../operations/registry.js';
 import { PROTOCOLS } from '../protocols/registry.js';
@@ -18,6 +19,7 @@ import type { Services } from './services.js';
 import type { Settings } from './settings.js';
 import { Uploads } from './uploads.js';
 
+const MIN_DRAFT_SECONDS = 86_400;
 const WARM_AGAIN_MILLISECONDS = 5000;
 
 export interface RunningServices extends Services {
@@ -28,7 +30,7 @@ export interface RunningServices extends Services {
   close(): Promise<void>;
 }
 
-/** The services of a server that needs nothing else running. No process starts before `resume`. */
+/** The services of a server, whose jobs run in its own processes or, with Redis, on workers. No process starts before `resume`. */
 export async function createServices(
   settings: Settings,
   data: DataFolder,
@@ -36,27 +38,41 @@ export async function createServices(
   log: Logger,
 ): Promise<RunningServices> {
   const metrics = new Metrics();
-  const [small, large, jobs] = ['small', 'large', 'jobs'].map((lane) => createLane(lane, settings, metrics, log));
+  const [small, large, jobs] = ['small', 'large', 'jobs'].map((lane) =>
+    createLane(lane, settings.processes, log, {
+      onEnd: ({ cause }) => metrics.restarts.inc({ cause }),
+      onRun: (summary) => metrics.recordRun(summary),
+    }),
+  );
   const limits = {
     maxDecompressedBytes: settings.maxDecompressed,
     maxResultBytes: settings.maxResult,
     maxMemoryBytes: settings.maxMemory,
   };
-  const store = new JobStore(data, settings.keepSeconds);
+  const store = new (settings.redis === undefined ? JobStore : SharedStore)(data, settings.keepSeconds);
   const uploads = new Uploads(data.uploads, settings.maxUpload, settings.keepSeconds);
   const admission = new Admission(settings.maxRequests, { heavyWork: () => large.busy + jobs.busy });
-  const queue = new EmbeddedQueue({
-    store,
-    lane: jobs,
-    mayStart: (inputBytes, runningJobs) => runningJobs + large.busy === 0 || admission.hasMemoryFor(inputBytes),
-    limits,
-    maxSeconds: settings.jobSeconds,
-    onState({ id, owner, operation, state, attempts, error }) {
-      log[error ? 'warn' : 'info']({ job: id, owner, operation, attempts, error }, `job ${state}`);
-      if (hasEnded({ state })) metrics.jobsEnded.inc({ operation, state });
-    },
-    onError: (err, { id }) => log.error({ job: id, err }, 'job cannot be recorded, and will be tried again'),
-  });
+  function onState(job: JobNews): void {
+    logState(log, job);
+    if (hasEnded(job)) metrics.jobsEnded.inc({ operation: job.operation, state: job.state });
+  }
+  const common = { store, limits, maxSeconds: settings.jobSeconds, onState };
+  const fleet =
+    settings.redis === undefined
+      ? undefined
+      : await (await import('../jobs/fleet/redis-queue.js')).RedisQueue.connect(settings.redis, {
+          ...common,
+          onRun: (summary) => metrics.recordRun(summary),
+          log,
+        });
+  const queue =
+    fleet ??
+    new EmbeddedQueue({
+      ...common,
+      lane: jobs,
+      mayStart: (inputBytes, runningJobs) => runningJobs + large.busy === 0 || admission.hasMemoryFor(inputBytes),
+      onError: (err, { id }) => log.error({ job: id, err }, 'job cannot be recorded, and will be tried again'),
+    });
   const loading = Object.entries(OPERATIONS).map(async ([name, load]) => [name, await load()] as const);
   const protocols = Object.entries(PROTOCOLS).map(async ([name, load]) => [name, protocolJob(await load())] as const);
   const stop = new AbortController();
@@ -66,8 +82,9 @@ export async function createServices(
 
   async function warm(): Promise<void> {
     const found = await Promise.all(small.devices.map(() => small.use(stop.signal, warmUp)));
-    adapter = found[0];
-    log.info({ adapter }, 'ready');
+    adapter = found.find(({ kind }) => kind !== 'hardware') ?? found[0];
+    if (settings.requireHardware && adapter.kind !== 'hardware') log.error({ adapter }, lacksHardware(adapter));
+    else log.info({ adapter }, 'ready');
   }
   function keepWarming(): void {
     warm().catch((err) => {
@@ -77,7 +94,8 @@ export async function createServices(
     });
   }
   function sweep(): void {
-    Promise.all([store.sweep(), uploads.sweep()]).catch((err) => log.error({ err }, 'expiry failed'));
+    const drafts = fleet && data.clearScratch(Math.max(2 * settings.jobSeconds, MIN_DRAFT_SECONDS));
+    Promise.all([store.sweep(), uploads.sweep(), drafts]).catch((err) => log.error({ err }, 'expiry failed'));
   }
 
   return {
@@ -99,23 +117,8 @@ export async function createServices(
     },
     async close() {
       clearInterval(sweeper);
+      fleet?.close();
       await Promise.all([small, large, jobs].flatMap(({ devices }) => devices.map((device) => device.close())));
     },
   };
-}
-
-function createLane(lane: string, { processes }: Settings, metrics: Metrics, log: Logger): Lane {
-  const create = (): DeviceProcess =>
-    new DeviceProcess(lane === 'small' ? 'normal' : 'low', {
-      onStart: (devicePid) => log.info({ lane, devicePid }, 'device process started'),
-      onEnd({ pid, ending, cause, lastWords }) {
-        metrics.restarts.inc({ cause });
-        log[cause === 'crash' ? 'warn' : 'info'](
-          { lane, devicePid: pid, ending, cause, lastWords },
-          'device process ended',
-        );
-      },
-      onRun: (summary) => metrics.recordRun(summary),
-    });
-  return new Lane(Array.from({ length: processes }, create));
 }

@@ -17,6 +17,10 @@ function size(description: string) {
   );
 }
 
+function redis(description: string) {
+  return text({ description: `${description} HAMTILE_REDIS_PASSWORD gives its password.`, value: 'URL' });
+}
+
 export const serverOptions = v.strictObject({
   port: v.optional(integer({ description: 'The port to listen on; 0 takes a free one.', short: 'p' }, 0, 65535), 8080),
   host: v.optional(text({ description: 'The address to listen on.', value: 'ADDRESS' }), '127.0.0.1'),
@@ -34,7 +38,12 @@ export const serverOptions = v.strictObject({
   ),
   allowAnonymous: toggle({ description: 'Listen beyond loopback with no token, so that anyone can use the server.' }),
   allowHost: v.optional(names({ description: 'Host names that the server is reached by, as through a proxy.' })),
-  processes: v.optional(integer({ description: 'Device processes in each of the three lanes.' }, 1, 64), 1),
+  redis: v.optional(redis('Leave jobs to workers, through this Redis.')),
+  requireHardware: toggle({ description: 'Stay unready unless a hardware adapter works.' }),
+  processes: v.optional(
+    integer({ description: 'Device processes for each GPU, in each of the three lanes.' }, 1, 64),
+    1,
+  ),
   maxBody: v.optional(size('The largest request body.'), '4GB'),
   maxUpload: v.optional(size('The largest resumable upload.'), '200GB'),
   maxDecompressed: v.optional(size('The most that one input may decompress to.'), '1000GB'),
@@ -47,6 +56,18 @@ export const serverOptions = v.strictObject({
   jobSeconds: seconds('The longest that a job may run.', 86_400),
   keepSeconds: seconds('How long finished jobs and uploads are kept.', 7 * 86_400, 1, 100 * 365 * 86_400),
   drainSeconds: seconds('How long running work may go on after SIGTERM.', 25, 0),
+});
+
+export const workerOptions = v.strictObject({
+  redis: redis("The server's Redis."),
+  dataDir: text({ description: "The server's data folder, on a file system that both can write.", value: 'FOLDER' }),
+  requireHardware: toggle({ description: 'Exit with an error unless a hardware adapter works.' }),
+  processes: v.optional(
+    integer({ description: 'Device processes for each GPU. Each runs one job or shard.' }, 1, 64),
+    1,
+  ),
+  maxMemory: v.optional(size('The most memory that one job or shard may use.')),
+  drainSeconds: serverOptions.entries.drainSeconds,
 });
 
 export type Settings = v.InferOutput<typeof serverOptions>;

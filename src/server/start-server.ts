@@ -33,7 +33,7 @@ export async function startServer(settings: Settings & { dataDir: string }, log:
     );
   }
   const data = await DataFolder.open(settings.dataDir);
-  await data.claim();
+  if (settings.redis === undefined) await data.claim();
   const services = await createServices(settings, data, tokens, log);
   const answer = getRequestListener(createApp(services).fetch, { autoCleanupIncoming: false });
 
@@ -46,7 +46,8 @@ export async function startServer(settings: Settings & { dataDir: string }, log:
     awaitingContinue.add(incoming);
     answer(incoming, outgoing);
   });
-  await once(server.listen(port, host), 'listening').catch((cause: Error) => {
+  await once(server.listen(port, host), 'listening').catch(async (cause: Error) => {
+    await services.close();
     const message = `Cannot listen on ${host} port ${port} (${cause.message}). Choose another --port or --host.`;
     throw new HamtileError('output', message, { cause });
   });

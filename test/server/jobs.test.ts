@@ -56,6 +56,7 @@ test('a large conversion is kept, and is the same the second time', async () => 
   const first = await server.resultOf(job);
   const folder = join(server.dataDir, 'jobs', 'anyone', job.slice(-32));
   expect(readdirSync(folder, { recursive: true }).sort()).toEqual([
+    ...(server.fleet ? ['end.json'] : []),
     'job.json',
     'result',
     'result/table.arrow',

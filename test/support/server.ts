@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { afterAll, beforeAll, expect, onTestFinished, vi } from 'vitest';
 import { COMMAND } from './command.js';
+import { TestRedis, TestWorker } from './fleet.js';
 
 interface ServeOptions {
   flags?: string[];
@@ -40,11 +41,14 @@ export class TestServer {
   child!: ReturnType<typeof spawn>;
   exited!: Promise<unknown[]>;
   #ownsFolder = false;
+  /** In the run that `with-workers.ts` sets up. */
+  fleet = process.env.HAMTILE_TEST_WORKERS ? { redis: new TestRedis(), worker: new TestWorker() } : undefined;
 
   async start({ flags = [], env, dataDir, port = 0, wrapper = [] }: ServeOptions = {}) {
     this.#ownsFolder = dataDir === undefined;
     this.dataDir = dataDir ?? mkdtempSync(join(tmpdir(), 'hamtile-test-'));
     const words = [...wrapper, process.execPath, COMMAND, 'serve', `--port=${port}`, `--data-dir=${this.dataDir}`];
+    if (this.fleet) words.push(`--redis=${(await this.fleet.redis.start()).url}`);
     const child = spawn(words[0], [...words.slice(1), ...flags], {
       env: { ...process.env, HAMTILE_TOKEN: undefined, ...env },
     });
@@ -54,6 +58,7 @@ export class TestServer {
     const failed = this.exited.then(() => Promise.reject(new Error(this.lines.join('\n'))));
     const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), failed]);
     this.url = line.split(' ').at(-1);
+    await this.fleet?.worker.start(this.fleet.redis, this.dataDir, [], env);
     return this;
   }
 
@@ -64,6 +69,7 @@ export class TestServer {
 
   async dispose() {
     await this.kill();
+    for (const service of Object.values(this.fleet ?? {})) await service.kill();
     if (this.#ownsFolder) rmSync(this.dataDir, { recursive: true, force: true, maxRetries: 5 });
   }
 

@@ -53,17 +53,18 @@ class PlanRun {
     this.onWork = onWork;
   }
 
-  /** Returns how many passes it ran. */
+  /** Returns how many of the passes are done. */
   async run(): Promise<number> {
     const { session, plan } = this;
     const { costs, limits } = session.device;
     // A kernel's first use runs its self-test, which overwrites the buffers.
     await session.hitsPipeline(plan.kernel);
-    if (!this.consumer.takes(plan.passes.length * plan.kernel.width) || !(await uploadJoin(session, plan))) return 0;
+    if (!this.consumer.takes(plan.passes.length * plan.kernel.width) || !(await uploadJoin(session, plan)))
+      return plan.passesDone;
     const shape = session.device.shape(plan.kernel);
     const tileCost = shape.rows * shape.columns * plan.cellCost;
     const step = Math.ceil(Math.min(limits.tilesPerDispatch, limits.nanosecondsPerDispatch / tileCost));
-    let done = 0;
+    let done = plan.passesDone;
     for (const pass of passesOf(plan)) {
       const sorted = await sortPass(session, plan, pass.seeds);
       // A band has at most one tile that is not full.

@@ -42,6 +42,8 @@ export class DeviceProcess {
   constructor(
     private readonly priority: 'normal' | 'low',
     private readonly events: ProcessEvents,
+    /** Variables that tie it to one GPU. */
+    private readonly pin: Record<string, string> = {},
   ) {}
 
   /** Settles only when the process is free for the next task, and writes no more files for this one. */
@@ -98,10 +100,10 @@ export class DeviceProcess {
   }
 
   #start(): ChildProcess {
-    const { HAMTILE_TOKEN: _, ...env } = process.env;
+    const { HAMTILE_TOKEN: _, HAMTILE_REDIS_PASSWORD: _password, ...env } = process.env;
     // Nothing is ever written to the child's standard input: its end tells the child that this process is gone.
     const child = fork(entryPath('device-process'), [this.priority], {
-      env,
+      env: { ...env, ...this.pin },
       execArgv: ['--expose-gc'],
       serialization: 'advanced',
       stdio: ['pipe', 'ignore', 'pipe', 'ipc'],

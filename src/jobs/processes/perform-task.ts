@@ -6,6 +6,7 @@ import { parseSize } from '../../operations/engine-options.js';
 import { type Context, emptySummary, type FileResult, type Result } from '../../operations/operation.js';
 import { parseOptions } from '../../operations/parse-options.js';
 import { OPERATIONS } from '../../operations/registry.js';
+import { SHARD_STEPS } from '../../operations/shards/steps.js';
 import { PROTOCOLS } from '../../protocols/registry.js';
 import { formatBytes } from '../../sequences/memory.js';
 import { readPayload, spool } from '../payload.js';
@@ -51,7 +52,7 @@ async function startWork(
   if (!Object.hasOwn(OPERATIONS, work.operation)) {
     throw new HamtileError('usage', `This version of hamtile has no operation "${work.operation}". Upgrade it.`);
   }
-  const operation = await OPERATIONS[work.operation]();
+  const operation = await (work.step ? SHARD_STEPS[work.step] : OPERATIONS[work.operation])();
   const options = parseOptions(operation.options, work.options);
   if ('maxMemory' in operation.options.entries) limitMemory(options, limits);
   return operation.run(inputs, options, context);

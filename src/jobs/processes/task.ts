@@ -1,6 +1,7 @@
 import type { ErrorKind } from '../../errors.js';
 import type { ResultFormatName } from '../../formats/file-formats.js';
 import type { Summary } from '../../operations/operation.js';
+import type { ShardStep } from '../../operations/shards/steps.js';
 import type { Progress } from '../../progress.js';
 import type { Payload } from '../payload.js';
 
@@ -19,7 +20,8 @@ export interface TaskLimits {
 }
 
 export type Work =
-  | { kind: 'run'; operation: string; options: Record<string, unknown>; inputs: TaskInput[] }
+  /** With `step`, only that step of a sharded clustering. */
+  | { kind: 'run'; operation: string; step?: ShardStep; options: Record<string, unknown>; inputs: TaskInput[] }
   /** Reads a stored result again, to write it in another format. */
   | { kind: 'convert'; stored: Payload; summary: Summary }
   /** Reads the first rows only. */

@@ -6,6 +6,10 @@ export type Adapter = Pick<DeviceSummary, 'kind' | 'name'>;
 
 const SAMPLE = Buffer.from('ACGTACGTACGTACGTACGT\nACGTACGTACGTACGTACGA\nTTGCATTGCATTGCATTGCA\n');
 
+export function lacksHardware({ name }: Adapter): string {
+  return `--require-hardware is set, and the best device here is ${name}. Run hamtile devices to see what is missing.`;
+}
+
 /** Clusters a few sequences on each device, which loads the code and opens the adapter. Gives the best that works. */
 export async function warmUp(process: DeviceProcess): Promise<Adapter> {
   async function tryDevice(device: string): Promise<Adapter> {

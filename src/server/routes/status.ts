@@ -1,15 +1,18 @@
 import { Hono } from 'hono';
+import { lacksHardware } from '../../jobs/processes/warm-up.js';
 import { availableMemory } from '../../sequences/memory.js';
 import { tryLater } from '../problem.js';
 import type { Env, Services } from '../services.js';
 
-export function statusRoutes({ admission, adapter, metrics, queue, lanes }: Services): Hono<Env> {
+export function statusRoutes({ admission, adapter, metrics, queue, lanes, settings }: Services): Hono<Env> {
   return new Hono<Env>()
     .get('/healthz', (c) => c.json({ status: 'ok' }))
     .get('/readyz', (c) => {
       admission.requireOpen();
-      if (!adapter()) throw tryLater(503, 'No device process is ready yet.', 1);
-      return c.json({ status: 'ready', adapter: adapter() });
+      const found = adapter();
+      if (!found) throw tryLater(503, 'No device process is ready yet.', 1);
+      if (settings.requireHardware && found.kind !== 'hardware') throw tryLater(503, lacksHardware(found), 60);
+      return c.json({ status: 'ready', adapter: found });
     })
     .get('/metrics', async (c) => {
       const { queued, running } = await queue.counts();
