@@ -2,6 +2,9 @@ import type { Protocol } from './protocol.js';
 
 /** Every protocol by name, loaded on demand. */
 export const PROTOCOLS: Record<string, () => Promise<Protocol>> = {
+  barseq: async () => (await import('./barseq/barseq.js')).barseq,
+  cellbarcode: async () => (await import('./cellbarcode/cellbarcode.js')).cellbarcode,
+  clusterseq: async () => (await import('./clusterseq/clusterseq.js')).clusterseq,
   mapseq: async () => (await import('./mapseq/mapseq.js')).mapseq,
   'single-cell': async () => (await import('./single-cell/single-cell.js')).singleCell,
 };

@@ -1,0 +1,58 @@
+import { count } from '../../operations/count.js';
+import { extract } from '../../operations/extract.js';
+import type { CycleFigures } from '../../reads/cycles.js';
+import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
+import type { Step } from '../folder/step.js';
+import type { Run } from '../run.js';
+import { asSource } from '../tables.js';
+import type { TagPattern } from './pattern.js';
+import type { Sample } from './samples.js';
+
+/** A barcode with one UMI, if the pattern has them. */
+export interface Tag {
+  umi?: string;
+  barcode: string;
+  reads: number;
+}
+
+export interface TagFigures extends Omit<ReadFates, 'name'> {
+  filteredReads: number;
+  barcodeReads: number;
+  tags: number;
+  cycles?: CycleFigures;
+  filteredCycles?: CycleFigures;
+}
+
+export const TAGS_FILE = 'tags.arrows';
+
+/** Filters a sample's reads and counts their tags, which come in the order of their UMIs and then their barcodes. */
+export function tagStep(run: Run, sample: Sample, { pattern, hasUmi }: TagPattern): Promise<Step<TagFigures>> {
+  const { minAverageQuality: minMeanQuality, minReadLength: minLength } = sample.settings;
+  const maxN = sample.settings.maxN ?? ((minMeanQuality ?? minLength) === undefined ? undefined : 0);
+  const filters = { minMeanQuality, minLength, maxN };
+  return run.step(`tags-${sample.stem}`, [sample.sources, filters, pattern], async (files) => {
+    const filtered = await run.operate(extract, sample.sources, { ...filters, filterOn: ['R1'], keepReads: ['R1'] });
+    const countColumn = filtered.schema.names.includes('count') ? 'count' : 'none';
+    const matched = await run.operate(extract, [asSource(sample.name, filtered)], {
+      pattern,
+      column: 'sequence',
+      countColumn,
+      keepReads: ['none'],
+    });
+    const counted = await run.operate(count, [asSource(sample.name, matched)], {
+      groupBy: [hasUmi ? 'umi' : 'none'],
+      feature: 'barcode',
+      umi: 'none',
+      countColumn,
+    });
+    return {
+      tags: await files.writeTable(TAGS_FILE, counted),
+      reads: filtered.summary.count,
+      filteredReads: matched.summary.count,
+      barcodeReads: counted.summary.reads,
+      dropped: droppedBy(filtered.summary, matched.summary, counted.summary),
+      cycles: filtered.summary.cycles.R1,
+      filteredCycles: matched.summary.cycles.R1,
+    };
+  });
+}

@@ -1,0 +1,66 @@
+import { bars } from '../../report/bar-charts.js';
+import { facts, table } from '../../report/blocks.js';
+import { clusterSizes } from '../../report/common-charts.js';
+import { abundanceCharts, qualityCharts } from '../bulk/charts.js';
+import type { SampleCounts } from '../bulk/count-matrix.js';
+import { fateCharts, recordFates } from '../bulk/read-fates.js';
+import { total } from '../bulk/sequence-counts.js';
+import { fileNames } from '../file-names.js';
+import type { Protocol } from '../protocol.js';
+import type { Run } from '../run.js';
+import { areClusterFiles, readClusterFiles } from './cluster-files.js';
+import { type ClusteredLibrary, clusterLibrary } from './cluster-library.js';
+import { mergeSamples } from './merge.js';
+import { type Settings, settingsSchema } from './settings.js';
+import { readTaglist } from './taglist.js';
+
+const STAGES = { Sampled: ['notSampled'], 'Have the markers': ['noMarkers'], 'Have few enough N': ['tooManyUnknown'] };
+
+export const clusterseq: Protocol<typeof settingsSchema.entries> = {
+  name: 'clusterseq',
+  description: 'ClusterSeq: split reads by tag, cluster their barcodes, and compare the tags.',
+  input: 'FASTQ files or, to merge only, the _clusters.csv files of earlier runs.',
+  extraInputs: { taglist: { description: "Each FASTQ file's name and its tags.", required: false } },
+  settings: settingsSchema,
+  async run(run, settings) {
+    const isMergeOnly = areClusterFiles(run.inputs.input);
+    const samples = isMergeOnly ? await readClusterFiles(run) : await clusterReads(run, settings);
+    const reads = samples.map(({ counts }) => total(counts.values()));
+    const merged = await mergeSamples(run, samples, settings);
+    const figures = { samples: samples.length, barcodes: merged.barcodes.length, filtered: merged.filtered.length };
+    Object.assign(run.summary, figures);
+    run.report(
+      'Samples',
+      facts({ Samples: figures.samples, Barcodes: figures.barcodes, 'Pass the filter': figures.filtered }),
+      table(
+        { title: 'Before the merge' },
+        ['Sample', 'Reads', 'Clusters'],
+        samples.map(({ name, counts }, at) => [name, reads[at], counts.size]),
+      ),
+      bars(
+        { title: 'Merged clusters by their reads', x: 'Clusters' },
+        merged.histogram.map(([name, value]) => ({ name, value })),
+      ),
+      abundanceCharts(merged.samples, 'Reads'),
+    );
+  },
+};
+
+async function clusterReads(run: Run, settings: Settings): Promise<SampleCounts[]> {
+  const libraries = await readTaglist(run);
+  if (!settings.startMarker && !settings.endMarker) {
+    run.warn('There is no --start-marker or --end-marker, so the barcode is whatever follows the tag.');
+  }
+  const stems = fileNames(libraries.map(({ name }) => name));
+  const done: ClusteredLibrary[] = [];
+  for (const library of libraries)
+    done.push(await clusterLibrary(run, library, stems.get(library.name) ?? '', settings));
+  recordFates(run.summary, done);
+  run.report(
+    'Reads',
+    fateCharts(done, STAGES, 'Have a listed tag'),
+    qualityCharts('Reads', done),
+    clusterSizes(done.flatMap(({ sizes }) => sizes)),
+  );
+  return done.flatMap(({ samples }) => samples);
+}

@@ -1,0 +1,37 @@
+import * as v from 'valibot';
+import { tableOptions } from '../../operations/input-options.js';
+import { choice, decimal, integer, text } from '../../operations/option.js';
+import { MAX_LENGTH } from '../../sequences/packed.js';
+
+const marker = (description: string) =>
+  v.optional(v.pipe(text({ description, value: 'BASES' }), v.regex(/^[ACGT]{0,256}$/i, 'Give up to 256 bases.')));
+
+export const settingsSchema = v.strictObject({
+  startMarker: marker('The constant bases between the tag and the barcode.'),
+  endMarker: marker('The constant bases after the barcode.'),
+  barcodeLength: v.optional(
+    integer({ description: "The barcode's length. By default, it runs to the last end marker." }, 1, MAX_LENGTH),
+  ),
+  sampleFraction: v.optional(decimal({ description: 'Use about this share of the reads.', value: 'SHARE' }, 0, 1), 1),
+  seed: v.optional(integer({ description: 'Chooses the reads of --sample-fraction.' }, 0, 2 ** 32 - 1), 0),
+  qualityEncoding: tableOptions.qualityEncoding,
+  minQuality: v.optional(integer({ description: "A barcode's bases below this quality become N." }, 0, 93), 30),
+  maxNAllowed: v.optional(integer({ description: 'Drop barcodes with more N.' }, 0, MAX_LENGTH), 2),
+  numDiffAllowed: v.optional(
+    integer({ description: 'Cluster barcodes with this many differences. N is none.', short: 'd' }, 0, MAX_LENGTH),
+    2,
+  ),
+  method: v.optional(
+    choice({ description: 'How neighbours become clusters.' }, ['greedy', 'directional', 'components']),
+    'greedy',
+  ),
+  clusterEditDistanceThreshold: v.optional(
+    integer({ description: 'In the merge, combine clusters with this many differences. -1 is none.' }, -1, MAX_LENGTH),
+    -1,
+  ),
+  minCountForFilter: v.optional(integer({ description: 'The reads needed for the filtered table.' }, 0), 0),
+  filterRule: v.optional(choice({ description: 'Whether each sample needs them, or any.' }, ['each', 'any']), 'each'),
+  histogramBinGrowthFactor: v.optional(decimal({ description: 'Bins start at the powers of this.' }, 1.01, 1e6), 2),
+});
+
+export type Settings = v.InferOutput<typeof settingsSchema>;

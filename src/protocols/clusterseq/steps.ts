@@ -1,0 +1,102 @@
+import { appendFile } from 'node:fs/promises';
+import { type Data, type RecordBatch, Schema } from 'apache-arrow';
+import { HamtileError } from '../../errors.js';
+import { toText } from '../../formats/columns/cast.js';
+import { textAt } from '../../formats/columns/text-column.js';
+import { count } from '../../operations/count.js';
+import { extract } from '../../operations/extract.js';
+import { recordBatch, textField } from '../../operations/result-columns.js';
+import type { CycleFigures } from '../../reads/cycles.js';
+import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
+import { type DraftFiles, explainingOutput } from '../folder/files.js';
+import type { Step } from '../folder/step.js';
+import type { Run } from '../run.js';
+import { asSource } from '../tables.js';
+import type { Settings } from './settings.js';
+import type { Library } from './taglist.js';
+
+export const COUNTS_FILE = 'counts.arrows';
+const READS_FILE = 'reads.arrows';
+const READ_COLUMNS = ['tag', 'sequence', 'quality'];
+
+export type SplitFigures = Omit<ReadFates, 'name'> & { cycles?: CycleFigures };
+
+/** The barcode stands outside every group, so it is what is left of the read, and keeps its qualities. */
+function readPattern(tags: string[], { startMarker = '', endMarker = '', barcodeLength }: Settings): string {
+  const byLength = tags.toSorted((a, b) => b.length - a.length);
+  const [longest, shortest] = [byLength[0].length, byLength[tags.length - 1].length];
+  const tag = longest === shortest ? `.{${longest}}` : `${byLength.join('|')}|.{${shortest},${longest}}`;
+  const barcode = barcodeLength ? `.{${barcodeLength}}` : '.+';
+  return `^(?P<tag>${tag})${startMarker && `(?P<discard_1>${startMarker})`}${barcode}(?P<discard_2>${endMarker}.*)`;
+}
+
+/** Cuts each read into its tag and its barcode. No threshold plays a part yet. */
+export function splitStep(run: Run, library: Library, stem: string, settings: Settings): Promise<Step<SplitFigures>> {
+  const { sampleFraction, seed, qualityEncoding } = settings;
+  const options = {
+    pattern: readPattern(library.tags, settings),
+    qualityEncoding,
+    ...(sampleFraction < 1 && { subsample: sampleFraction, seed }),
+  };
+  return run.step(`split-${stem}`, [library.sources, options], async (files) => {
+    const split = await run.operate(extract, library.sources, { ...options, keepReads: ['R1'] });
+    const schema = new Schema(READ_COLUMNS.map((name) => textField(name, true)));
+    async function* batches(): AsyncGenerator<RecordBatch> {
+      for await (const batch of split.batches) {
+        if (!batch.schema.names.includes('quality') || batch.schema.names.includes('count')) {
+          throw new HamtileError(
+            'input',
+            `${library.sources[0].name}: each read needs its own qualities. Give the raw FASTQ files.`,
+          );
+        }
+        yield recordBatch(schema, readColumns(batch));
+      }
+    }
+    await files.writeTable(READS_FILE, { schema, batches: batches() });
+    const { noPatternMatch: noMarkers = 0, ...others } = droppedBy(split.summary);
+    return { reads: split.summary.count, dropped: { ...others, noMarkers }, cycles: split.summary.cycles.R1 };
+  });
+}
+
+/** Masks and filters the barcodes, lists the reads of each tag in `TAG.txt`, and counts them by tag and barcode. */
+export function maskStep(
+  run: Run,
+  split: Step,
+  { tags }: Library,
+  stem: string,
+  { minQuality, maxNAllowed }: Settings,
+): Promise<Step<ReadFates['dropped']>> {
+  return run.step(`mask-${stem}`, [split, tags, minQuality, maxNAllowed], async (files) => {
+    const columns = { column: 'sequence', countColumn: 'none' };
+    const options = { ...columns, maskQuality: minQuality, maxN: maxNAllowed };
+    const masked = await run.operate(extract, [split.source(READS_FILE)], options);
+    for (const tag of tags) await files.writeFile(`${tag}.txt`, '');
+    async function* batches(): AsyncGenerator<RecordBatch> {
+      for await (const batch of masked.batches) {
+        await listReads(files, batch, tags);
+        yield batch;
+      }
+    }
+    const listed = asSource(stem, { schema: masked.schema, batches: batches() });
+    const grouping = { groupBy: ['tag'], feature: 'sequence', umi: 'none', countColumn: 'none' };
+    const counted = await run.operate(count, [listed], grouping);
+    await files.writeTable(COUNTS_FILE, counted);
+    return droppedBy(masked.summary, counted.summary);
+  });
+}
+
+async function listReads(files: DraftFiles, batch: RecordBatch, tags: string[]): Promise<void> {
+  const [tag, sequence, quality] = readColumns(batch).map((column) => toText(column));
+  const lines = new Map(tags.map((one): [string, string[]] => [one, []]));
+  for (let row = 0; row < batch.numRows; row++) {
+    lines.get(textAt(tag, row))?.push(`${textAt(sequence, row)}\t${textAt(quality, row)}\n`);
+  }
+  for (const [one, own] of lines) {
+    const path = files.path(`${one}.txt`);
+    if (own.length > 0) await explainingOutput(path, () => appendFile(path, own.join('')));
+  }
+}
+
+function readColumns(batch: RecordBatch): Data[] {
+  return READ_COLUMNS.map((name) => batch.data.children[batch.schema.names.indexOf(name)]);
+}

@@ -1,0 +1,124 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { alignmentScore } from '../../src/protocols/barseq/aligner.js';
+import { bench, droppedOf, fastq, recordsOf, redone, times } from './support.js';
+
+const A = 'ACGTTGCAAGGCTTAACCGT';
+/** Two mismatches from A, and BETWEEN is one from each. */
+const B = 'TCGTTGCAAGGCTTAACCGA';
+const BETWEEN = 'TCGTTGCAAGGCTTAACCGT';
+const C = 'GATTACAGGATCCTAGCATG';
+const D = 'CCATGGTACGCGATATCAGA';
+const READS = fastq([
+  ...times(30, A),
+  ...times(10, B),
+  ...times(2, BETWEEN),
+  'ACGTTGCAAGTCTTAACCGT',
+  // C with a deletion: 95. D with one mismatch, and with four: 80.
+  ...times(12, C),
+  ...times(3, 'GATTACAGGTCCTAGCATGA'),
+  ...times(2, 'CCATGGTACGCGATTTCAGA'),
+  ...times(4, 'CCATGGTAGGGGTTATGAGA'),
+  'TTTTTTTTTTTTTTTTTTTT',
+]);
+const BARCODES = `a\t${A}\nb\t${B}\nc\t${C}\nd\t${D}\nabsent\tGGGGGGGGGGCCCCCCCCCC\n`;
+
+function experiment() {
+  const tools = bench('barseq');
+  const [input, barcodes] = [tools.write('het.fastq', READS), tools.write('HET.txt', BARCODES)];
+  const column = (name) => recordsOf(tools.text('het.tabulate.tsv')).map((row) => Number(row[name]));
+  return { ...tools, input, barcodes, column };
+}
+
+test('counts are split between cores by weight, and each barcode says where its counts came from', async () => {
+  const { go, input, barcodes, column, lines } = experiment();
+  const summary = await go(input, { barcodes, clusterCandidates: 10 });
+  expect(column('total')).toEqual([32.5, 10.5, 15, 6, 0]);
+  expect(column('from_core')).toEqual([30, 10, 12, 6, 0]);
+  expect(column('from_mismatch')).toEqual([1, 0, 0, 0, 0]);
+  expect(column('from_split')).toEqual([1.5, 0.5, 0, 0, 0]);
+  expect(column('from_alignment')).toEqual([0, 0, 3, 0, 0]);
+  expect(column('mapped_exact')).toEqual([32.5, 10.5, 15, 0, 0]);
+  expect(column('mapped_mismatch')).toEqual([0, 0, 0, 2, 0]);
+  expect(column('mapped_alignment')).toEqual([0, 0, 0, 4, 0]);
+  expect([summary.count, droppedOf(summary)]).toEqual([65, { unmatched: 1 }]);
+  expect(lines('het.alignments.tsv')).toContain(`GATTACAGGTCCTAGCATGA 3 ${C} 95 yes`);
+  expect(lines('matrix.tsv').slice(0, 2)).toEqual(['name barcode het', `a ${A} 32.5`]);
+});
+
+test('each cutoff changes only its own step and those after it', async () => {
+  const { go, input, barcodes, column } = experiment();
+  await go(input, { barcodes });
+  expect(column('mapped_alignment')).toEqual([0, 0, 3, 4, 0]);
+  const strict = await go(input, { barcodes, mapScore: 81 });
+  expect([redone(strict), droppedOf(strict)]).toEqual([[], { unmatched: 1, belowMapScore: 4 }]);
+  expect(redone(await go(input, { barcodes, mapMinCount: 4 }))).toEqual(['map-het']);
+  expect(column('mapped_alignment')).toEqual([0, 0, 0, 4, 0]);
+  const options = { barcodes, oneCore: true, clusterCandidates: 10, clusterScore: 96, mapCandidates: 0 };
+  expect(redone(await go(input, options))).toEqual(['cluster-het', 'map-het']);
+  expect(column('total')).toEqual([33, 10, 12, 2, 0]);
+  expect(droppedOf(await go(input, { barcodes, minCoreCount: 1 })).ambiguous).toBe(2);
+});
+
+test('four runs of one step each give the table of one run', async () => {
+  const { go, input, barcodes, output, text } = experiment();
+  await go(input, { barcodes, clusterCandidates: 10 });
+  const whole = text('het.tabulate.tsv');
+  let last = input;
+  for (const [step, table] of Object.entries({
+    count: 'counts',
+    cluster: 'clusters',
+    map: 'map',
+    tabulate: 'tabulate',
+  })) {
+    await go(last, { barcodes, clusterCandidates: 10, from: step, until: step });
+    last = join(output, '..', `het.${table}.tsv`);
+    copyFileSync(join(output, `het.${table}.tsv`), last);
+  }
+  expect(text('het.tabulate.tsv')).toBe(whole);
+  await expect(go(input, { barcodes, from: 'map' })).rejects.toThrow(/het.fastq/);
+});
+
+test('qseq reads are filtered, trimmed and truncated, and still match the longer barcodes exactly', async () => {
+  const { go, write, column, lines } = experiment();
+  const line = ([bases, passed, score = 'h'], x) =>
+    `M\t1\t1\t1\t${x}\t1\t0\t1\t${bases}\t${score.repeat(21)}\t${passed}\n`;
+  const input = write(
+    'het_qseq.txt',
+    [
+      [`${A}A`, 1],
+      [`${A}C`, 1],
+      [`${C}A`, 0],
+      [`${C}A`, 1, 'B'],
+    ]
+      .map(line)
+      .join(''),
+  );
+  const barcodes = write('tags.fa', `>a\n${A}\n>c\n${C}\n`);
+  const options = { trimStart: 1, trimEnd: 1, truncate: 18, dropFailed: true, minMeanQuality: 20 };
+  expect(droppedOf(await go(input, { barcodes, ...options }))).toEqual({ failedChastity: 1, lowMeanQuality: 1 });
+  expect(lines('het.counts.tsv')).toEqual(['sequence count', `${A.slice(1, 19)} 2`]);
+  expect(column('mapped_exact')).toEqual([2, 0]);
+});
+
+test('a barcode is found inside a longer read, and a sample may be empty', async () => {
+  const { go, write, lines } = experiment();
+  const input = [write('long.fq', fastq([`GGATC${C}AAT`])), write('none.fq', '')];
+  await go(input, { barcodes: write('list.txt', `${C}\n${D}\n`) });
+  expect(lines('matrix.tsv')).toEqual(['name barcode long none', `${C} ${C} 1 0`, `${D} ${D} 0 0`]);
+});
+
+test('one indel in a truncated read is one edit', () => {
+  expect(alignmentScore('ACGTTGCAAG', 'ACGTGCAAGT')).toBe(90);
+  expect(alignmentScore('ACGTTGCAAG', 'ACGATTGCAA')).toBe(90);
+});
+
+test('faults of the barcode file and the sheet are reported together', async () => {
+  const { go, input, write } = experiment();
+  const files = {
+    barcodes: write('b.csv', `strain,barcode\na,${A}\nb,oops\n`),
+    samples: write('s.csv', 'sample,file\nx,het.fastq\ny,z.fq\n'),
+  };
+  await expect(go(input, files)).rejects.toThrow(/s.csv line 3.*b.csv line 3/s);
+});
