@@ -30,6 +30,11 @@ const MAX_PARTITION_BITS = 12;
 /** A filter of this many bits stays in the second-level cache. */
 const MAX_FILTER_BITS = 2 ** 23;
 
+/** Whether the rows of the larger side of a pass are filtered by the hashes of the smaller. */
+export function isFiltered(smaller: number, larger: number): boolean {
+  return larger >= Math.max(PARTITION_SIZE, 2 * smaller) && 4 * smaller <= MAX_FILTER_BITS;
+}
+
 /** Whether records hold the rows themselves. */
 export function carriesRows({ left, right }: Join): boolean {
   const isGrouped = left.groups !== null && right.groups !== null;
@@ -92,7 +97,7 @@ export class Partitioner {
   /** Drops most rows of a much larger side that have no partner, before they cost a place in a partition. */
   private keepShared(larger: Side, { hashes: wanted }: Side): void {
     const { hashes } = larger;
-    if (hashes.length < Math.max(PARTITION_SIZE, 2 * wanted.length) || 4 * wanted.length > MAX_FILTER_BITS) return;
+    if (!isFiltered(wanted.length, hashes.length)) return;
     const words = Math.min(MAX_FILTER_BITS / 32, 1 << (32 - Math.clz32(wanted.length)));
     this.filter = withRoom(this.filter, words, 0).fill(0, 0, words);
     this.rows = withRoom(this.rows, hashes.length, 0);

@@ -4,6 +4,7 @@ import type { DeviceCosts, Kernel } from './device.js';
 import { hammingDesigns } from './hamming-seeds.js';
 import { countPairs, type Join, kernelOfJoin, type SearchRules } from './joins.js';
 import { levenshteinDesigns } from './levenshtein-seeds.js';
+import { isFiltered } from './partitions.js';
 import type { SeedDesign, SeedPair } from './seed.js';
 
 /** The passes that together meet every pair of neighbours in a join. The full matrix is one pass with an empty seed. */
@@ -20,6 +21,8 @@ const SAMPLE_SIZE = 512;
 const MAX_PASSES = 2048;
 /** The fixed cost of a pass, as a number of rows. */
 const PASS_ROWS = 500;
+/** What a row that the host's filter drops has cost, as a share of one that is bucketed. */
+const FILTER_SHARE = 0.2;
 const NO_SEED: SeedPair['left'] = [];
 
 export function isSeeded({ passes }: Plan): boolean {
@@ -34,12 +37,14 @@ export function planFullMatrix({ left, right }: Join, rules: SearchRules, costs:
 }
 
 /** Chooses the seeds of least estimated cost, from the base composition of a sample. */
-export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Plan {
+export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts, isResident = false): Plan {
   const { left, right } = join;
   const full = planFullMatrix(join, rules, costs);
   const denseCost = full.cost;
-  const passCost =
-    (left.size + (left === right && rules.metric === 'hamming' ? 0 : right.size) + PASS_ROWS) * costs.row;
+  const [smaller, larger] = [Math.min(left.size, right.size), Math.max(left.size, right.size)];
+  const filtered = !isResident && isFiltered(smaller, larger) ? larger : 0;
+  const rows = left === right && rules.metric === 'hamming' ? left.size : left.size + right.size;
+  const passCost = (rows - (1 - FILTER_SHARE) * filtered + PASS_ROWS) * costs.row;
   const errors = rules.distance + left.wildcards + right.wildcards;
   let best: SeedDesign | undefined;
   let cost = denseCost;
@@ -51,7 +56,8 @@ export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts): Pl
         ? hammingDesigns(chances, errors, maxPasses)
         : levenshteinDesigns(chances, left === right ? undefined : right.maxLength, errors, maxPasses);
     for (const design of designs) {
-      const estimate = design.passCount * passCost + design.meetings * denseCost;
+      const passedFilter = filtered * Math.min(design.passCount, smaller * design.meetings);
+      const estimate = design.passCount * passCost + passedFilter * costs.row + design.meetings * denseCost;
       if (estimate < cost) [best, cost] = [design, estimate];
       // More passes can only save on meetings, and those are already negligible.
       if (design === best && design.meetings * denseCost < passCost) break;

@@ -93,7 +93,7 @@ function residentPlans(joins: Join[], rules: SearchRules, { costs, limits }: Dev
   return joins.map((join) => {
     const rows = join.left.size + (join.left === join.right ? 0 : join.right.size);
     if (costs.residentRow === undefined || rows < limits.residentRows) return undefined;
-    const plan = planJoin(join, rules, { ...costs, row: costs.residentRow });
+    const plan = planJoin(join, rules, { ...costs, row: costs.residentRow }, true);
     return isSeeded(plan) ? plan : undefined;
   });
 }
