@@ -9,10 +9,11 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM ${BASE}
 # Vulkan's loader and Mesa's drivers reach AMD and Intel GPUs. NVIDIA's driver is mounted by its container runtime, and
-# needs libegl1 and libxext6. Mesa's llvmpipe serves hosts with no GPU. Nextflow's reports need ps.
+# needs libegl1 and libxext6. Mesa's llvmpipe serves hosts with no GPU; Dawn opens it as libEGL.so, a name that only
+# libegl-dev gives. Nextflow's reports need ps.
 RUN apt-get update \
   && apt-get install -y --no-install-recommends \
-    libvulkan1 mesa-vulkan-drivers libxext6 libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri procps \
+    libvulkan1 mesa-vulkan-drivers libxext6 libegl-dev libegl-mesa0 libgles2 libgl1-mesa-dri procps \
   && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/hamtile/package.json /opt/hamtile/LICENSE /opt/hamtile/
 COPY --from=build /opt/hamtile/node_modules /opt/hamtile/node_modules

@@ -66,7 +66,7 @@ export function adapterAdvice(hardwareOnly = false): string {
   return [
     ...lines,
     'For a software adapter:',
-    '  with root    apt install libegl1 libegl-mesa0 libgles2 libgl1-mesa-dri   (llvmpipe, the faster)',
+    '  with root    apt install libegl-dev libegl-mesa0 libgles2 libgl1-mesa-dri   (llvmpipe, the faster)',
     '  without      hamtile devices --install   (SwiftShader, through npm)',
     '--device cpu needs no adapter.',
   ].join('\n');
