@@ -2,7 +2,13 @@ import type { ScaleOptions } from '@observablehq/plot';
 import { shorten } from './format.js';
 
 export const MAIN_COLOUR = '#4269d0';
-const CHARACTER_WIDTH = 7;
+/** Upper bounds in pixels for DejaVu Sans at 12 px, which is wider than the other usual system fonts. */
+const CHARACTER_WIDTHS: [RegExp, number][] = [
+  [/[ fijlrtI.,:;()/'-]/, 5],
+  [/[^ -~]|[mwMW%@]/u, 12.5],
+  [/[a-z\d_]/, 7.7],
+];
+const CAPITAL_WIDTH = 10.1;
 
 export interface Axis {
   label: string;
@@ -64,7 +70,13 @@ export function nameScale(names: string[], mostTicks = names.length): ScaleOptio
 
 /** The margin that the longest name needs. */
 export function marginFor(names: string[]): number {
-  return 12 + CHARACTER_WIDTH * names.reduce((most, name) => Math.max(most, shorten(name).length), 0);
+  return 12 + Math.ceil(names.reduce((most, name) => Math.max(most, textWidth(shorten(name))), 0));
+}
+
+function textWidth(text: string): number {
+  const widthOf = (character: string): number =>
+    CHARACTER_WIDTHS.find(([kind]) => kind.test(character))?.[1] ?? CAPITAL_WIDTH;
+  return [...text].reduce((sum, character) => sum + widthOf(character), 0);
 }
 
 export function seriesScale(names: string[]): ScaleOptions {

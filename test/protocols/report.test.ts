@@ -76,13 +76,30 @@ test('histograms and correlations have the right values', () => {
   expect(tooltips(correlations).slice(0, 3)).toEqual(['a, a: 1', 'a, b: -1', 'a, c: 0.5']);
 });
 
+async function newPage() {
+  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ['--disable-background-networking'] });
+  onTestFinished(() => browser.close());
+  return browser.newPage();
+}
+
+test.skipIf(!CHROMIUM)('the names of bars fit inside their chart', async () => {
+  const names = ['unmapped', 'mammogram', 'GGCCGGCCGGCCGGCCGGCCGGCCGGCCGG', 'WM_2024_08', 'little trifle'];
+  const page = await newPage();
+  await page.setContent(render(names.map((name) => bars({ title: name, x: 'reads' }, [{ name, value: 1 }]))));
+  const gaps = await page
+    .locator('[aria-label="y-axis tick label"] text')
+    .evaluateAll((labels) =>
+      labels.map((label) => label.getBoundingClientRect().left - label.closest('svg').getBoundingClientRect().left),
+    );
+  expect(gaps).toHaveLength(names.length);
+  expect(Math.min(...gaps)).toBeGreaterThanOrEqual(0);
+});
+
 test.skipIf(!CHROMIUM)('in a browser, names are text and the page loads nothing else', async () => {
   const name = '"></svg><img src=x>&amp;';
   const path = join(scratchFolder(), 'report.html');
   writeFileSync(path, render(everyBlock([name, 'red'], [5, 7]), name));
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ['--disable-background-networking'] });
-  onTestFinished(() => browser.close());
-  const page = await browser.newPage();
+  const page = await newPage();
   const requests = [];
   await page.on('request', (request) => requests.push(request.url())).goto(pathToFileURL(path).href);
   expect(requests).toHaveLength(1);
