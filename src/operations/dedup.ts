@@ -17,6 +17,9 @@ import { geneOptions, labelOptions, prepareGenes, UMI_METHODS, umiClustering, um
 import { type FileOperation, recordDropped, type Summary } from './operation.js';
 import { choice, integer, toggle } from './option.js';
 
+/** `likelihood` is fitted to all that it is given, so its result would depend on where the file is cut into stretches. */
+const DEDUP_METHODS = [...UMI_METHODS.filter((method) => method !== 'likelihood'), 'percentile'] as const;
+
 const options = v.strictObject({
   by: v.optional(
     choice({ description: 'What duplicates share. By default position, unless a source of genes is given.' }, [
@@ -26,10 +29,7 @@ const options = v.strictObject({
   ),
   ...labelOptions,
   ...umiOptions,
-  method: v.optional(
-    choice({ description: 'How neighbouring UMIs become molecules.' }, [...UMI_METHODS, 'percentile']),
-    'directional',
-  ),
+  method: v.optional(choice({ description: 'How neighbouring UMIs become molecules.' }, DEDUP_METHODS), 'directional'),
   keepDuplicates: toggle({ description: 'Keep every read: flag the duplicates, and add the tags MI and UB.' }),
   minMapq: v.optional(integer({ description: 'Leave out reads with a lower mapping quality.', value: 'Q' }, 0, 255), 0),
   maxClip: v.optional(integer({ description: "How far a soft clip can move a read's 5' end." }, 0, 1_000_000), 1000),

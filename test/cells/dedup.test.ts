@@ -75,6 +75,10 @@ test("groups by the unclipped 5' end and the strand, and keeps the best-mapped r
   expect(droppedRows(summary)).toEqual({ duplicate: 4, notPrimary: 1, unmapped: 1, noUmi: 1 });
 });
 
+test('refuses likelihood, whose fit would depend on where the file is cut', async () => {
+  await expect(runDedup([read('a_AAAA', 10)], { method: 'likelihood' })).rejects.toMatchObject({ kind: 'usage' });
+});
+
 test('an insertion in a UMI merges under Levenshtein only', async () => {
   const reads = [...copies(3, (index) => read(`r${index}_ACGTACGT`, 10)), read('s_ACGGTACGT', 10)];
   expect((await runDedup(reads)).names).toHaveLength(2);
