@@ -102,6 +102,7 @@ async function* countableRows(
       ...groups.slice(0, -1).map((column): Test => ['noGroup', column, isMissing]),
       ['noUmi', sequences, isMissing],
     ];
+    if (umi !== null && counts) tests.push(['noReads', sequences, (_, row) => counts[row] === 0]);
     yield withoutFailing({ size, sequences, counts, groups, place }, tests, summary);
   }
 }
