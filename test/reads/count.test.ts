@@ -142,6 +142,12 @@ test('MEX has a column for each cell and a row for each gene', async () => {
   ]);
 });
 
+test('MEX refuses two cells whose labels join to one name', async () => {
+  const { result } = await startOperation('count', table(['sample cell gene', 'a_b c Actb', 'a b_c Actb']), {});
+  const firstChunk = writeTable(result, 'mex')[Symbol.asyncIterator]().next();
+  await expect(firstChunk).rejects.toThrow('two different labels the name "a_b_c"');
+});
+
 test('finds the cell, gene and UMI among SAM tags', async () => {
   const line = (flag: number, tags: string) =>
     `r\t${flag}\tchr1\t5\t9\t2M\t*\t0\t0\tAC\t*\t${tags.replaceAll(' ', '\t')}\n`;

@@ -19,20 +19,32 @@ interface Axes {
   value: number;
 }
 
-/** Numbers names in the order in which they come. */
+/** Numbers labels in the order in which they come. A label's name is its parts, joined. */
 class Labels {
   readonly #numbers = new Map<string, number>();
+  readonly #numberOfName = new Map<string, number>();
 
-  numberOf(name: string): number {
-    if (!this.#numbers.has(name)) this.#numbers.set(name, this.#numbers.size);
-    return this.#numbers.get(name) ?? 0;
+  /** Refuses a second label of the same name, as the matrix would add the two together. */
+  numberOf(parts: string[]): number {
+    const key = parts.join('\0');
+    const known = this.#numbers.get(key);
+    if (known !== undefined) return known;
+    const name = parts.join('_').replace(/[\t\r\n]/g, ' ');
+    if (this.#numberOfName.has(name)) {
+      const cause = `MEX would give two different labels the name ${JSON.stringify(name.slice(0, 80))}`;
+      throw new HamtileError('input', `${cause}. Rename one of them, or write a table.`);
+    }
+    const number = this.#numbers.size;
+    this.#numbers.set(key, number);
+    this.#numberOfName.set(name, number);
+    return number;
   }
 
   /** The names in order, and for each number the place of its name. */
   sorted(): { names: string[]; places: Uint32Array } {
-    const names = [...this.#numbers.keys()].sort();
+    const names = [...this.#numberOfName.keys()].sort();
     const places = new Uint32Array(names.length);
-    for (const [place, name] of names.entries()) places[this.numberOf(name)] = place;
+    for (const [place, name] of names.entries()) places[this.#numberOfName.get(name) ?? 0] = place;
     return { names, places };
   }
 }
@@ -89,9 +101,8 @@ function entriesOf(
       const cause = `"${value.slice(0, 40)}" in column "${schema.fields[axes.value].name}" is not one`;
       throw new HamtileError('input', `MEX holds whole numbers, and ${cause}. Name the column of counts "count".`);
     }
-    const barcode = parts.map((part) => textAt(part, row)).join('_');
-    entries[3 * row] = barcodes.numberOf(barcode.replace(/[\t\r\n]/g, ' '));
-    entries[3 * row + 1] = features.numberOf(textAt(featureNames, row).replace(/[\t\r\n]/g, ' '));
+    entries[3 * row] = barcodes.numberOf(parts.map((part) => textAt(part, row)));
+    entries[3 * row + 1] = features.numberOf([textAt(featureNames, row)]);
     entries[3 * row + 2] = Number(value);
   }
   return entries;
