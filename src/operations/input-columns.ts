@@ -35,6 +35,13 @@ export function listNames(names: string[]): string {
   return shown.length < 2 ? (shown[0] ?? 'none') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
 }
 
+/** The name that is `wanted`, exactly, or else the only one that is if case and spacing are ignored. */
+export function findName(names: string[], wanted: string): string | undefined {
+  if (names.includes(wanted)) return wanted;
+  const alike = names.filter((name) => words(name.normalize()) === words(wanted.normalize()));
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
 /** The position of the column that `flag` names: exactly, else ignoring case and spacing, else by number from 1. */
 export function findColumn(
   { name: source, schema }: Pick<SourceTable, 'name' | 'schema'>,
@@ -42,9 +49,8 @@ export function findColumn(
   flag: string,
 ): number {
   const names = schema.fields.map(({ name }) => name);
-  if (names.includes(wanted)) return names.indexOf(wanted);
-  const alike = names.filter((name) => words(name.normalize()) === words(wanted.normalize()));
-  if (alike.length === 1) return names.indexOf(alike[0]);
+  const named = findName(names, wanted);
+  if (named !== undefined) return names.indexOf(named);
   if (/^[1-9]\d*$/.test(wanted) && Number(wanted) <= names.length) return Number(wanted) - 1;
   throw new HamtileError('input', `${source}: no column "${wanted}" for ${flag}. Its columns are ${listNames(names)}.`);
 }

@@ -28,17 +28,17 @@ export interface SequenceInput {
 
 /**
  * Reads several sources as one, each in its own format, and finds their sequences, counts and groups.
- * `columnsFor` may settle options once the first source's column names are known.
+ * `columnsFor` may settle options once the first source's columns are known.
  */
 export async function readSequenceRows(
   sources: Source[],
   options: InputOptions,
   summary: Summary,
   monitor: Monitor,
-  columnsFor?: (names: string[]) => InputOptions,
+  columnsFor?: (first: StartedTable) => InputOptions,
 ): Promise<SequenceInput> {
   const { first, tables, settled } = await openInput(sources, options, summary, monitor);
-  const wanted = { ...options, ...settled, ...columnsFor?.(first.schema.fields.map(({ name }) => name)) };
+  const wanted = { ...options, ...settled, ...columnsFor?.(first) };
   const choose = async (table: StartedTable): Promise<ChosenColumns> => {
     try {
       return chooseColumns(table, table.firstBatch, wanted, summary.warnings);

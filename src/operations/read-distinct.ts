@@ -1,5 +1,6 @@
 import type { Data, RecordBatch, Schema } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
+import type { StartedTable } from '../formats/read-tables.js';
 import type { Monitor } from '../progress.js';
 import { type CounterRules, type Distinct, DistinctCounter } from '../sequences/distinct-counter.js';
 import { GroupKeys } from '../sequences/group-keys.js';
@@ -8,6 +9,7 @@ import type { SequenceRows } from '../sequences/rows.js';
 import type { MetricOptions } from './engine-options.js';
 import type { EngineRun } from './engine-run.js';
 import { type InputOptions, readSequenceRows } from './input.js';
+import { findName } from './input-columns.js';
 import { emptySummary, type Inputs, recordDropped, type Source, type Summary } from './operation.js';
 
 export interface Grouping {
@@ -79,11 +81,18 @@ async function readOther(
     warnings: run.summary.warnings,
   };
   const reader = new BudgetedReader(run);
+  const columnsFor = (table: StartedTable): InputOptions => {
+    const names = table.schema.fields.map(({ name }) => name);
+    const shared = groupNames.flatMap((name) => findName(names, name) ?? []);
+    const isSplit = shared.length > 0 && shared.length === groupNames.length && names.length > shared.length;
+    if (isSplit && table.unnamed) {
+      const taken = `it has no header, and is split into groups by ${shared.join(', ')}, like the input`;
+      summary.warnings.push(`${table.name}: ${taken}. To serve every group, give it a header with other names.`);
+    }
+    return { column: column ?? (main.column && findName(names, main.column)), groupBy: isSplit ? shared : [] };
+  };
   try {
-    const input = await readSequenceRows(sources, { countColumn: 'none' }, summary, reader.monitor, (names) => ({
-      column: column ?? names.find((name) => name === main.column),
-      groupBy: groupNames.every((name) => names.includes(name)) ? groupNames : [],
-    }));
+    const input = await readSequenceRows(sources, { countColumn: 'none' }, summary, reader.monitor, columnsFor);
     const counter = new DistinctCounter(rules, input.groupNames.length > 0 ? groupKeys : null);
     await reader.count(input, counter, summary, false);
     return { counter, summary };

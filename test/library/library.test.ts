@@ -24,6 +24,16 @@ test('exports the operations, run and the error, and nothing else', () => {
   expect(Object.keys(library).sort()).toEqual(['HamtileError', 'run', ...Object.keys(OPERATIONS)].sort());
 });
 
+test.each([
+  ['is split by group columns in another case', 'cell,seq\na,ACGT\nb,ACGT', 'Cell,seq\na,ACGT', 'exact unmatched', 0],
+  ['of one unnamed column serves every group', 'a1,ACGT\nb1,ACGT', 'ACGT', 'exact exact', 0],
+  ['without a header says that it is split', 'a1,ACGT\nb1,ACGT', 'a1,ACGT', 'exact unmatched', 1],
+])('a reference %s', async (_, input, reference, statuses, warnings) => {
+  const { table, summary } = await match(Buffer.from(input), { reference: Buffer.from(reference), groupBy: ['1'] });
+  expect([...table.getChild('status')].join(' ')).toBe(statuses);
+  expect(summary.warnings.filter((warning) => warning.includes('split into groups'))).toHaveLength(warnings);
+});
+
 test('takes tables, batches, paths, URLs, bytes, streams and lists of them', async () => {
   const path = join(scratchFolder(), 'barcodes.tsv');
   writeFileSync(path, TEXT);
