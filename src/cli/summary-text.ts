@@ -1,11 +1,12 @@
+import type { MatchFigures } from '../operations/match.js';
 import { emptySummary, type InputSummary, type Summary } from '../operations/operation.js';
 import { printable } from './printable.js';
 
 const MAX_INPUTS_SHOWN = 4;
 
 /** What was detected, read, dropped and made, and on which device, in a few lines. */
-export function summaryText(summary: Summary, seconds: number): string {
-  const { inputs, rows, count, dropped, device } = summary;
+export function summaryText(summary: Summary & Partial<Pick<MatchFigures, 'statuses'>>, seconds: number): string {
+  const { inputs, rows, count, dropped, device, statuses } = summary;
   const lines: [string, string][] = inputs.slice(0, MAX_INPUTS_SHOWN).map((input) => ['input', describeInput(input)]);
   if (inputs.length > MAX_INPUTS_SHOWN) lines.push(['input', `and ${inputs.length - MAX_INPUTS_SHOWN} more`]);
   lines.push(['read', describeAmount({ rows, count })]);
@@ -19,6 +20,9 @@ export function summaryText(summary: Summary, seconds: number): string {
     );
     if (figures.length > 0)
       lines.push([label, figures.map(([key, value]) => `${words(key)} ${number(value)}`).join(', ')]);
+  }
+  for (const [status, { sequences, count }] of Object.entries(statuses ?? {})) {
+    lines.push(['status', `${status}: sequences ${number(sequences)}, total count ${number(count)}`]);
   }
   if (device) lines.push(['device', device.kind === 'cpu' ? device.name : `${device.name} (${device.kind} adapter)`]);
   lines.push(['time', `${seconds.toFixed(2)} s`]);

@@ -183,3 +183,10 @@ test('help and the version go to standard output', async () => {
   expect(help.stdout).toContain('Usage: hamtile match INPUT... --reference FILE [options]');
   expect(version.stdout).toBe(`${JSON.parse(readFileSync('package.json', 'utf8')).version}\n`);
 });
+
+test('the summary of match says how much was corrected, and how much was not', async () => {
+  const { cwd } = folderWith({ 'in.tsv': TABLE, 'known.txt': 'ACGTACGT\n' });
+  const { stderr } = await hamtile(['match', 'in.tsv', '--reference', 'known.txt'], { cwd });
+  expect(stderr).toContain('corrected: sequences 1, total count 2\n');
+  expect(stderr).toContain('unmatched: sequences 1, total count 40\n');
+});
