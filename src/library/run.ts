@@ -3,7 +3,7 @@ import type { Inputs } from '../operations/operation.js';
 import { suggest } from '../operations/suggest.js';
 import type { Monitor } from '../progress.js';
 import { PROTOCOLS } from '../protocols/registry.js';
-import type { RunSummary } from '../protocols/run-protocol.js';
+import type { RunSummary } from '../protocols/run-summary.js';
 import { devices } from './call.js';
 import { type Input, toSources } from './input.js';
 

@@ -3,23 +3,18 @@ import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
 import { resourceOptions } from '../operations/engine-options.js';
 import type { FileSource } from '../operations/file-sources.js';
-import { type Context, emptySummary, type Inputs, type Source, type Summary } from '../operations/operation.js';
+import { type Context, emptySummary, type Inputs, type Source } from '../operations/operation.js';
 import { flagOf } from '../operations/parse-options.js';
 import { VERSION } from '../version.js';
 import { listFiles } from './folder/list-files.js';
 import { RECORD_FILE, RUN_FORMAT, RunFolder } from './folder/run-folder.js';
 import type { Protocol } from './protocol.js';
-import { Run, type StepReport } from './run.js';
+import { Run } from './run.js';
 import { runPage } from './run-page.js';
+import type { RunSummary } from './run-summary.js';
 import type { ResolvedSettings } from './settings/resolve-settings.js';
 
 const REPORT_FILE = 'report.html';
-
-export interface RunSummary extends Summary {
-  steps: StepReport[];
-  /** The files that were written, relative to the folder. */
-  outputs: string[];
-}
 
 /** The content of run.json. */
 export interface RunRecord {

@@ -8,13 +8,7 @@ import type { Block, Section } from '../report/blocks.js';
 import { DraftFiles, explainingOutput, inside } from './folder/files.js';
 import type { RunFolder } from './folder/run-folder.js';
 import { findStep, performStep, type Step, type StepNotes, stepKey } from './folder/step.js';
-
-export interface StepReport {
-  name: string;
-  /** Whether an earlier run had finished it. */
-  reused: boolean;
-  seconds: number;
-}
+import type { StepReport } from './run-summary.js';
 
 /**
  * What a protocol works with. Its `writeTable`, `writeFile` and `path` make the run's outputs, which appear in the

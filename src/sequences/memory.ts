@@ -31,7 +31,7 @@ function containerUsage(): number {
 }
 
 export function formatBytes(bytes: number): string {
-  return bytes < 1e9 ? `${Math.ceil(bytes / 1e6)} MB` : `${(Math.ceil(bytes / 1e8) / 10).toFixed(1)} GB`;
+  return bytes < 1e9 ? `${Math.round(bytes / 1e6)} MB` : `${(Math.ceil(bytes / 1e8) / 10).toFixed(1)} GB`;
 }
 
 /** The memory that one run may use. Stages ask before they allocate, so that a run is refused and never killed. */

@@ -5,7 +5,8 @@ import { unpackArchive } from '../../protocols/folder/archive.js';
 import { DraftFiles } from '../../protocols/folder/files.js';
 import { RunFolder } from '../../protocols/folder/run-folder.js';
 import type { Protocol } from '../../protocols/protocol.js';
-import { type RunSummary, requireInputs } from '../../protocols/run-protocol.js';
+import { requireInputs } from '../../protocols/run-protocol.js';
+import type { RunSummary } from '../../protocols/run-summary.js';
 import type { ResolvedSettings } from '../../protocols/settings/resolve-settings.js';
 import { runOnServer } from './run-on-server.js';
 
