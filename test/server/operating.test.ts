@@ -12,8 +12,9 @@ const server = sharedServer();
 test('OpenAPI has every option of every operation, as a request and as a job', async () => {
   const { paths } = await server.json('/openapi.json');
   for (const [name, load] of Object.entries(OPERATIONS)) {
-    const { options, extraInputs } = await load();
-    const keys = [...describeOptions(options).map(({ key }) => key), 'upload', ...Object.keys(extraInputs), 'format'];
+    const { options, extraInputs, fileFormat } = await load();
+    const keys = [...describeOptions(options).map(({ key }) => key), 'upload', ...Object.keys(extraInputs)];
+    if (!fileFormat) keys.push('format');
     expect(new Set(keys).size, `an option of ${name} has the name of another parameter`).toBe(keys.length);
     for (const path of [`/v1/${name}`, `/v1/jobs/${name}`]) {
       const query = paths[path].post.parameters.filter((parameter) => parameter.in === 'query');
