@@ -25,9 +25,10 @@ dd { font-size: 22px; font-weight: 600 }
 .legend .ramp { width: 160px }
 .scroll { max-height: 480px; overflow: auto }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: 3px 12px; text-align: left; border-bottom: 1px solid #e8ebf0 }
+th, td { padding: 3px 12px; text-align: left; overflow-wrap: normal; border-bottom: 1px solid #e8ebf0 }
 th { position: sticky; top: 0; background: #f3f5f9 }
 .number { text-align: right }
+td.number { white-space: nowrap }
 summary { cursor: pointer; margin-bottom: 0 }
 details[open] summary { margin-bottom: 6px }
 @media (max-width: 760px) { section { grid-template-columns: minmax(0, 1fr) } }

@@ -108,3 +108,16 @@ test.skipIf(!CHROMIUM)('in a browser, names are text and the page loads nothing 
   const labels = page.locator('svg').first().locator('[aria-label="y-axis tick label"] text');
   expect(await labels.allTextContents()).toEqual([name, 'red']);
 });
+
+test.skipIf(!CHROMIUM)('a table that is wider than the page scrolls, and keeps each number on one line', async () => {
+  const columns = Array.from({ length: 30 }, (_, at) => `c${at}`);
+  const browser = await chromium.launch({ executablePath: CHROMIUM, args: ['--disable-background-networking'] });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  await page.setContent(
+    render([table({ title: 'Wide' }, columns, [columns.map(() => 1), columns.map(() => 1234567)])]),
+  );
+  const [short, long] = await Promise.all([0, 1].map((row) => page.locator('tbody tr').nth(row).boundingBox()));
+  expect(long.height).toBeCloseTo(short.height, 0);
+  expect((await page.locator('.scroll').boundingBox()).width).toBeLessThan(long.width);
+});
