@@ -1,13 +1,14 @@
 import { copyFile, link, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type * as v from 'valibot';
-import type { ResourceOptions } from '../operations/engine-options.js';
+import { parseSize, type ResourceOptions } from '../operations/engine-options.js';
 import type { Context, Inputs, Operation, Result, Source, Summary } from '../operations/operation.js';
 import { parseOptions } from '../operations/parse-options.js';
 import type { Block, Section } from '../report/blocks.js';
 import { DraftFiles, explainingOutput, inside } from './folder/files.js';
 import type { RunFolder } from './folder/run-folder.js';
 import { findStep, performStep, type Step, type StepNotes, stepKey } from './folder/step.js';
+import { HeapBudget } from './heap-budget.js';
 import type { StepReport } from './run-summary.js';
 
 /**
@@ -19,6 +20,8 @@ export class Run extends DraftFiles {
   readonly context: Context;
   /** `device` and `maxMemory`, for an `EngineRun` of the protocol's own. */
   readonly resources: ResourceOptions;
+  /** Ask it before keeping something for each sequence in JavaScript objects. */
+  readonly heap: HeapBudget;
   /** The protocol sets `rows`, `count` and `dropped`, and adds its own figures. */
   readonly summary: Summary;
   readonly sections: Section[] = [];
@@ -30,6 +33,7 @@ export class Run extends DraftFiles {
   constructor(folder: RunFolder, inputs: Inputs, resources: ResourceOptions, summary: Summary, context: Context) {
     super(folder.draft, context);
     this.#folder = folder;
+    this.heap = new HeapBudget(resources.maxMemory === undefined ? undefined : parseSize(resources.maxMemory));
     [this.inputs, this.resources, this.summary, this.context] = [inputs, resources, summary, context];
   }
 

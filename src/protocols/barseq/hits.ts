@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import { neighbours } from '../bulk/sequence-counts.js';
+import { type Extent, heapBytes, STAGE_BYTES } from '../bulk/room.js';
+import { neighbours, total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import { Aligner, isLongEnough } from './aligner.js';
 
@@ -24,8 +25,13 @@ export async function mismatchHits(
   slide = false,
 ): Promise<Map<string, Hit>> {
   const lengthsOf = (all: string[]): number[] => (slide ? [...new Set(all.map(({ length }) => length))] : []);
-  const left = stretches(sequences, lengthsOf(targets), () => true);
-  const right = stretches(targets, lengthsOf(sequences), isLongEnough);
+  const sides: Side[] = [
+    { sequences, lengths: lengthsOf(targets), isUsable: () => true },
+    { sequences: targets, lengths: lengthsOf(sequences), isUsable: isLongEnough },
+  ];
+  const bytes = total(sides.map((side) => heapBytes(stretchExtent(side), STAGE_BYTES.map)));
+  run.heap.require(bytes, `Matching ${sequences.length.toLocaleString('en-US')} sequences`);
+  const [left, right] = sides.map(stretches);
   const rows = (owners: Map<string, string[]>): [string, number][] => [...owners.keys()].map((one) => [one, 1]);
   const hits = new Map<string, Hit>();
   for await (const { a, b, distance: mismatches } of neighbours(run, { distance }, rows(left), rows(right))) {
@@ -41,12 +47,30 @@ export async function mismatchHits(
   return hits;
 }
 
+/** Sequences, and the lengths of those that they are compared with. */
+interface Side {
+  sequences: string[];
+  lengths: number[];
+  isUsable: typeof isLongEnough;
+}
+
+function stretchLengths({ length: whole }: string, { lengths, isUsable }: Side): number[] {
+  return [whole, ...lengths.filter((length) => length < whole && isUsable(length, whole))];
+}
+
+function stretchExtent(side: Side): Extent {
+  const extent = { sequences: 0, bases: 0 };
+  for (const sequence of side.sequences) {
+    for (const length of stretchLengths(sequence, side)) extent.sequences += sequence.length - length + 1;
+  }
+  return extent;
+}
+
 /** Each sequence and its stretches of the given lengths, with the sequences that hold them. */
-function stretches(sequences: string[], lengths: number[], isUsable: typeof isLongEnough): Map<string, string[]> {
+function stretches(side: Side): Map<string, string[]> {
   const owners = new Map<string, string[]>();
-  for (const sequence of sequences) {
-    const shorter = lengths.filter((length) => length < sequence.length && isUsable(length, sequence.length));
-    for (const length of [sequence.length, ...shorter]) {
+  for (const sequence of side.sequences) {
+    for (const length of stretchLengths(sequence, side)) {
       for (let start = 0; start + length <= sequence.length; start++) {
         const stretch = sequence.slice(start, start + length);
         if (!owners.get(stretch)?.push(sequence)) owners.set(stretch, [sequence]);
@@ -65,6 +89,10 @@ export async function alignmentHits(
 ): Promise<Map<string, Hit>> {
   const hits = new Map<string, Hit>();
   if (candidates === 0) return hits;
+  // The index of the targets' words has a number for each base.
+  const indexBytes = 16 * total(targets.map(({ length }) => length));
+  const bytes = indexBytes + heapBytes({ sequences: sequences.length, bases: 0 }, STAGE_BYTES.map);
+  run.heap.require(bytes, `Aligning ${sequences.length.toLocaleString('en-US')} sequences`);
   const aligner = new Aligner(targets);
   for (const [done, sequence] of sequences.entries()) {
     if (done % ALIGNMENTS_BETWEEN_CHECKS === 0) {

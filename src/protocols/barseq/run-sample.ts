@@ -1,9 +1,14 @@
+import { type RecordBatch, Schema } from 'apache-arrow';
+import type { WritableTable } from '../../formats/write-table.js';
+import { cluster } from '../../operations/cluster.js';
 import { extract } from '../../operations/extract.js';
 import type { Source } from '../../operations/operation.js';
+import { recordBatch } from '../../operations/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import { readCounts } from '../bulk/read-counts.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
+import { heapBytes, STAGE_BYTES } from '../bulk/room.js';
 import type { FileSample } from '../bulk/samples.js';
 import { total } from '../bulk/sequence-counts.js';
 import type { Step } from '../folder/step.js';
@@ -32,6 +37,16 @@ function pick<Key extends keyof Settings>(settings: Settings, keys: Key[]): Pick
   return Object.fromEntries(keys.map((key) => [key, settings[key]])) as Pick<Settings, Key>;
 }
 
+/** The representatives and counts of clusters, without passing through the heap. */
+function countsOf({ schema: given, batches }: WritableTable): WritableTable {
+  const [sequence, count] = (['representative', 'count'] as const).map((name) => given.names.indexOf(name));
+  const schema = new Schema([given.fields[sequence].clone({ name: 'sequence' }), given.fields[count]]);
+  async function* selected(): AsyncGenerator<RecordBatch> {
+    for await (const { data } of batches) yield recordBatch(schema, [data.children[sequence], data.children[count]]);
+  }
+  return { schema, batches: selected() };
+}
+
 /** Each step reads the table that the one before wrote, so it makes no difference at which a run starts. */
 export async function runSample(
   run: Run,
@@ -55,11 +70,12 @@ export async function runSample(
     const step = await run.step(`count-${stem}`, [needs, options], async (files) => {
       const reads = await run.operate(extract, input, { ...options, keepReads: ['R1'] });
       const countColumn = reads.schema.names.includes('count') ? 'count' : 'none';
-      const { counts, summary } = await readCounts(run, [asSource(name, reads)], { column: 'sequence', countColumn });
-      await files.writeTable('counts.tsv', tableOfRows(['sequence', 'count'], counts));
+      const columns = { column: 'sequence', countColumn };
+      const distinct = await run.operate(cluster, [asSource(name, reads)], { ...columns, distance: 0 });
+      await files.writeTable('counts.tsv', countsOf(distinct));
       return {
         reads: reads.summary.count,
-        dropped: droppedBy(reads.summary, summary),
+        dropped: droppedBy(reads.summary, distinct.summary),
         cycles: reads.summary.cycles.R1,
       };
     });
@@ -70,7 +86,7 @@ export async function runSample(
   if (runs('cluster')) {
     const rules = pick(settings, ['minCoreCount', 'clusterMismatches', 'oneCore', 'clusterCandidates', 'clusterScore']);
     const step = await run.step(`cluster-${stem}`, [needs, rules], async (files) => {
-      const { counts, summary } = await readCounts(run, input, runs('count') ? COUNT_TABLE : {});
+      const { counts, summary } = await readCounts(run, input, runs('count') ? COUNT_TABLE : {}, STAGE_BYTES.cores);
       return { ...(await clusterCores(run, files, counts, rules)), dropped: droppedBy(summary) };
     });
     outcome.dropped = { ...outcome.dropped, ...step.value.dropped };
@@ -88,13 +104,16 @@ export async function runSample(
 
   const mapped = settings.until === 'cluster' ? undefined : await readMap(run, input);
   const clusters: Cluster[] = mapped ?? (await readClusters(run, input));
-  if (!runs('count'))
-    outcome.reads = total(clusters.map((cluster) => cluster.total)) + total(Object.values(outcome.dropped));
+  if (!runs('count')) outcome.reads = total(clusters.map((one) => one.total)) + total(Object.values(outcome.dropped));
   outcome.sizes = clusters.map(({ members }) => members);
-  outcome.alignments = (mapped ?? []).filter(({ status }) => status === 'alignment');
+  outcome.alignments = (mapped ?? [])
+    .filter(({ status }) => status === 'alignment')
+    .map(({ score, total }) => ({ score, total }));
   if (!mapped || !runs('tabulate')) {
-    return { ...outcome, counts: new Map(clusters.map((cluster) => [cluster.sequence, cluster.total])) };
+    return { ...outcome, counts: new Map(clusters.map((one) => [one.sequence, one.total])) };
   }
+  const rowBytes = heapBytes({ sequences: barcodes.length, bases: 0 }, STAGE_BYTES.map);
+  run.heap.require(rowBytes, `The table of ${name}`);
   const { tallies, dropped } = tabulate(mapped, barcodes, settings.mapScore);
   const rows = barcodes.map((one, row) => [one.name, one.sequence, ...TALLY_COLUMNS.map((key) => tallies[row][key])]);
   await run.writeTable(`${stem}.tabulate.tsv`, tableOfRows(['name', 'barcode', ...TALLY_COLUMNS], rows));

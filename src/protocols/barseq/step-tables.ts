@@ -3,6 +3,8 @@ import { toText } from '../../formats/columns/cast.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { readTable } from '../../formats/read-table.js';
 import { emptySummary, type Source } from '../../operations/operation.js';
+import { heapBytes, STAGE_BYTES } from '../bulk/room.js';
+import { lastPart } from '../bulk/samples.js';
 import { normalForm } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 
@@ -67,12 +69,22 @@ async function readRows<Row>(
       const way = `Give the table that the ${step} step wrote, or change --from`;
       throw new HamtileError('input', `${source.name}: there is no column "${missing}". ${way}.`);
     }
+    // Once a batch does not fit, the rest are only measured, so that the refusal can say what they all need.
+    let lacking = 0;
     for await (const batch of table.batches) {
       const texts = Object.fromEntries(columns.map((column) => [column, toText(batch.column(names.indexOf(column)))]));
+      const { offsets } = texts.sequence;
+      const extent = { sequences: batch.size, bases: offsets[batch.size] - offsets[0] };
+      const bytes = heapBytes(extent, STAGE_BYTES.map);
+      if (lacking > 0 || !run.heap.fits(bytes + rows.length * STAGE_BYTES.tally)) {
+        lacking += bytes;
+        continue;
+      }
       for (let row = 0; row < batch.size; row++) {
         rows.push(rowOf((column) => textAt(texts[column], row).trim(), batch.place(row)));
       }
     }
+    if (lacking > 0) run.heap.refuse(lacking + rows.length * STAGE_BYTES.tally, lastPart(source.name));
   }
   return rows;
 }

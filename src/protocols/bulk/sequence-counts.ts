@@ -12,7 +12,7 @@ export type Counts = Map<string, number>;
 export const COUNT_COLUMNS = { column: 'sequence', countColumn: 'count' };
 
 /** Just under what a Map can hold. */
-const MAX_SEQUENCES = 16e6;
+export const MAX_SEQUENCES = 16e6;
 
 export function addCount(counts: Counts, key: string, count: number): void {
   if (counts.size >= MAX_SEQUENCES && !counts.has(key)) {

@@ -3,6 +3,7 @@ import type { Source } from '../../operations/operation.js';
 import { pooled } from '../bulk/count-matrix.js';
 import { readCounts } from '../bulk/read-counts.js';
 import { recordFates } from '../bulk/read-fates.js';
+import { requireRoomToCompare } from '../bulk/room.js';
 import { samplesInput } from '../bulk/samples.js';
 import type { Protocol } from '../protocol.js';
 import type { Run } from '../run.js';
@@ -35,6 +36,11 @@ export const cellbarcode: Protocol<typeof settingsSchema.entries> = {
     const lists = { allow: await readList(run, run.inputs.allow), block: await readList(run, run.inputs.block) };
     const cured: CuredSample[] = [];
     for (const sample of samples) cured.push(await cureSample(run, sample, await tagStep(run, sample, pattern), lists));
+    // The report draws barcodes from before the cutoff too.
+    requireRoomToCompare(
+      run,
+      cured.map(({ name, uncut }) => ({ name, counts: uncut })),
+    );
     await writeOutputs(run, cured);
     recordFates(run.summary, cured);
     Object.assign(run.summary, { samples: cured.length, barcodes: pooled(cured).size });

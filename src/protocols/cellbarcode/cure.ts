@@ -1,5 +1,6 @@
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import type { ReadFates } from '../bulk/read-fates.js';
+import { distinctExtent, requireRoom, STAGE_BYTES } from '../bulk/room.js';
 import { addCount, type Counts, normalForm } from '../bulk/sequence-counts.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
@@ -26,6 +27,8 @@ export interface CuredSample extends Sample, SampleCounts, ReadFates {
 /** From a sample's tags to its barcodes: UMIs, then depth, then clusters, then the lists. */
 export async function cureSample(run: Run, sample: Sample, step: Step<TagFigures>, lists: Lists): Promise<CuredSample> {
   const { name, settings } = sample;
+  const extent = await distinctExtent((await step.readTable(TAGS_FILE)).batches, ['barcode']);
+  requireRoom(run, name, extent, STAGE_BYTES.cure);
   const tags = rowsOf<Tag>(await step.readTable(TAGS_FILE));
   const cure = settings.count === 'umis' ? await cureUmis(tags, settings) : undefined;
   const reads: Counts = cure?.reads ?? new Map();

@@ -1,6 +1,7 @@
 import type { CycleFigures } from '../../reads/cycles.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import type { ReadFates } from '../bulk/read-fates.js';
+import { distinctExtent, requireRoom, STAGE_BYTES } from '../bulk/room.js';
 import { addCount, type Counts, normalForm, ranked } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import { rowsOf, tableOfRows } from '../tables.js';
@@ -31,6 +32,8 @@ export async function clusterLibrary(
   const masked = await maskStep(run, split, library, stem, settings);
   const byTag = (): Map<string, Counts> => new Map(library.tags.map((tag) => [tag, new Map()]));
   const clustered = await run.step(`cluster-${stem}`, [masked, numDiffAllowed, method], async (files) => {
+    const extent = await distinctExtent((await masked.readTable(COUNTS_FILE)).batches, ['tag', 'sequence']);
+    requireRoom(run, library.name, extent, STAGE_BYTES.wildcards);
     const sequences = byTag();
     let unknownTag = 0;
     for await (const { tag, sequence, reads } of rowsOf<{ tag: string; sequence: string; reads: number }>(
@@ -53,6 +56,8 @@ export async function clusterLibrary(
     return { unknownTag };
   });
 
+  const kept = await distinctExtent((await clustered.readTable(CLUSTERS_FILE)).batches, ['tag', 'barcode']);
+  requireRoom(run, library.name, kept, STAGE_BYTES.wildcards);
   const [clusters, sizes]: [Map<string, Counts>, number[]] = [byTag(), []];
   for await (const row of rowsOf<{ tag: string; barcode: string; reads: number; members: number }>(
     await clustered.readTable(CLUSTERS_FILE),

@@ -4,6 +4,7 @@ import { clusterSizes } from '../../report/common-charts.js';
 import { abundanceCharts, qualityCharts } from '../bulk/charts.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import { fateCharts, recordFates } from '../bulk/read-fates.js';
+import { requireRoomToCompare } from '../bulk/room.js';
 import { total } from '../bulk/sequence-counts.js';
 import { fileNames } from '../file-names.js';
 import type { Protocol } from '../protocol.js';
@@ -26,6 +27,7 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
     const isMergeOnly = areClusterFiles(run.inputs.input);
     const samples = isMergeOnly ? await readClusterFiles(run) : await clusterReads(run, settings);
     const reads = samples.map(({ counts }) => total(counts.values()));
+    requireRoomToCompare(run, samples, true);
     const merged = await mergeSamples(run, samples, settings);
     const figures = { samples: samples.length, barcodes: merged.barcodes.length, filtered: merged.filtered.length };
     Object.assign(run.summary, figures);
