@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const plugins = [
@@ -13,6 +14,8 @@ const common = { pool: 'forks', testTimeout: 120_000, hookTimeout: 120_000 };
 export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.ts',
+    // Many tests wait on other processes, so a file runs on every core and not on all but one.
+    maxWorkers: availableParallelism(),
     projects: [
       { plugins, test: { ...common, name: 'all', include: ['test/**/*.test.ts'] } },
       {

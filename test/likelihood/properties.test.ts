@@ -31,7 +31,7 @@ const combinations = ['hamming', 'levenshtein'].flatMap((metric, row) =>
 
 test.each(combinations)('$metric, N as $unknown: clusters as the rule on strings does', async ({ salt, ...fixed }) => {
   let joined = 0;
-  for (let seed = salt; seed < salt + 25 * ROUNDS; seed++) {
+  for (let seed = salt; seed < salt + 45 * ROUNDS; seed++) {
     const { options, result, set, search, settings } = await randomCase(seed, fixed);
     const candidates = await findCandidates(set, search, settings.rules);
     const model = fitModel(set, candidates.order, new Judge(set, candidates, settings.rules));
