@@ -105,7 +105,8 @@ export class Dispatcher {
   }
 
   private get maxBindingBytes(): number {
-    return Math.min(this.device.limits.maxStorageBufferBindingSize, this.device.limits.maxBufferSize) & ~15;
+    const { maxStorageBufferBindingSize, maxBufferSize } = this.device.limits;
+    return 16 * Math.floor(Math.min(maxStorageBufferBindingSize, maxBufferSize) / 16);
   }
 
   release(names: string[]): void {

@@ -143,7 +143,7 @@ function moveCarried({ records, from, middle, to }: Partition, places: Int32Arra
   const hasLengths = wordSize(batch.kernel) === 4;
   const shift = hasLengths ? 2 : 1;
   for (let index = from; index < to; index++) {
-    const at = index << 2;
+    const at = 4 * index;
     const place = 3 * records[at];
     const row = places[place];
     if (row < 0) continue;
@@ -170,7 +170,7 @@ function moveFetched(
   const { tags, columnsFrom, columnsTo, words, groups, kernel } = batch;
   const isGrouped = left.groups !== null && right.groups !== null;
   for (let index = from; index < to; index++) {
-    const at = index << 2;
+    const at = 4 * index;
     const place = 3 * records[at];
     const row = places[place];
     if (row < 0) continue;

@@ -1,3 +1,4 @@
+import { HamtileError } from '../errors.js';
 import { countsToOffsets, range, take, withRoom } from '../sequences/arrays.js';
 import { withHugePages } from '../sequences/huge-pages.js';
 import { widthOf } from '../sequences/packed.js';
@@ -25,6 +26,8 @@ export interface Partition {
   done: number;
 }
 
+/** Their records fill the longest typed array of Node 20. */
+const MAX_ROWS = 2 ** 32 / RECORD_SIZE;
 const PARTITION_SIZE = 4096;
 const MAX_PARTITION_BITS = 12;
 /** A filter of this many bits stays in the second-level cache. */
@@ -67,6 +70,10 @@ export class Partitioner {
     const { left, right } = join;
     const oneSided = isOneSided(join, seeds);
     const size = left.size + (oneSided ? 0 : right.size);
+    if (size > MAX_ROWS) {
+      const limit = 'the limit of 1,073,741,824 sequences in one pass';
+      throw new HamtileError('limit', `The two sides of the search together pass ${limit}. Split the input by sample or group.`);
+    }
     if (this.hashes.length < size) this.hashes = withHugePages(new Int32Array(size));
     const sideOf = (block: Block, seed: Seed, first: number): Side => {
       const hashes = this.hashes.subarray(first, first + block.size);
@@ -192,7 +199,7 @@ function writeRecords(
   for (let index = from; index < to; index++) {
     const hash = hashes[index];
     const row = rows ? rows[index] : index;
-    const at = next[(hash >>> shift) & mask]++ << 2;
+    const at = 4 * next[(hash >>> shift) & mask]++;
     records[at] = hash;
     records[at + 1] = tags[row];
     records[at + 2] = planes ? planes[2 * row] : row;

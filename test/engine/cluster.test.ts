@@ -97,6 +97,11 @@ describe('input', () => {
     expect(stderr).toContain('"input_cluster"');
   });
 
+  test('a quoted empty cell in a table of one column is a row', async () => {
+    const { stdout } = await hamtile(['cluster', '-', '--format', 'json'], { input: 'sequence\nACGT\n""\n\nACGT\n' });
+    expect(JSON.parse(stdout).summary).toMatchObject({ rows: 3, dropped: { emptySequence: { rows: 1, count: 1 } } });
+  });
+
   test('a chain of 50,000 sequences needs no recursion under any method', async () => {
     // A Gray code: each is one base from the next.
     const sequence = (step) =>

@@ -80,7 +80,8 @@ function splitRow(block: Buffer, delimiter: number, cells: Cells): void {
   } while (delimiter === SPACE ? block[at] !== LINE_FEED : block[at++] !== LINE_FEED);
   cells.bytes = delimiter === SPACE ? at + 1 : at;
   cells.lines += lines;
-  if (blank) return;
+  // A lone "" is how a table of one column writes an empty cell.
+  if (blank && (cell - firstCell > 1 || block[cells.spans[2 * firstCell]] !== QUOTE)) return;
   if (cells.rows + 1 === cells.firstCells.length) cells.firstCells = doubled(cells.firstCells);
   cells.firstCells[++cells.rows] = cell;
 }
