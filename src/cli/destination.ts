@@ -1,20 +1,11 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fchmodSync,
-  fstatSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  statSync,
-} from 'node:fs';
+import { accessSync, closeSync, constants, fchmodSync, fstatSync, openSync, realpathSync, renameSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { type FileSource, identityOf } from '../operations/file-sources.js';
 import { systemReason } from '../system-reason.js';
 import { startDraft } from './draft.js';
 import { writeStandardOutput } from './standard-output.js';
+import { statOutput } from './stat-output.js';
 import { writeChunks } from './write-chunks.js';
 
 type Chunks = AsyncIterable<Uint8Array> | Uint8Array[];
@@ -36,7 +27,7 @@ export function openDestination(path: string, inputs: FileSource[]): Destination
     throw reason ? new HamtileError('output', `${name}: cannot be written: ${reason}`, { cause }) : cause;
   };
   try {
-    const existing = isStandardOutput ? fstatSync(1) : statSync(path, { throwIfNoEntry: false });
+    const existing = statOutput(isStandardOutput ? 1 : path);
     const input = existing && inputs.find(({ identity }) => identity && identity === identityOf(existing));
     if (input)
       throw new HamtileError('usage', `${name}: this would overwrite the input ${input.name}. Choose another name.`);

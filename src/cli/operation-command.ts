@@ -1,4 +1,3 @@
-import { fstatSync } from 'node:fs';
 import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
 import { FILE_FORMATS, RESULT_FORMATS, type ResultFormatName } from '../formats/file-formats.js';
@@ -11,6 +10,7 @@ import { type Destination, openDestination } from './destination.js';
 import { inputFiles } from './input-files.js';
 import { ProgressBar } from './progress-bar.js';
 import { runHere } from './run-here.js';
+import { statOutput } from './stat-output.js';
 import { summaryText, warningText } from './summary-text.js';
 
 /** One run of an operation, with everything that does not depend on where it is computed. */
@@ -135,7 +135,7 @@ function checkDestinations(output: OperationRun['output'], result: Destination, 
 }
 
 export function showsProgress(): boolean {
-  return fstatSync(2).isCharacterDevice() && process.stderr.isTTY && process.env.TERM !== 'dumb';
+  return Boolean(statOutput(2)?.isCharacterDevice()) && process.stderr.isTTY && process.env.TERM !== 'dumb';
 }
 
 /** Rows on the terminal take the place of the bar. */
