@@ -72,7 +72,10 @@ export class Partitioner {
     const size = left.size + (oneSided ? 0 : right.size);
     if (size > MAX_ROWS) {
       const limit = 'the limit of 1,073,741,824 sequences in one pass';
-      throw new HamtileError('limit', `The two sides of the search together pass ${limit}. Split the input by sample or group.`);
+      throw new HamtileError(
+        'limit',
+        `The two sides of the search together pass ${limit}. Split the input by sample or group.`,
+      );
     }
     if (this.hashes.length < size) this.hashes = withHugePages(new Int32Array(size));
     const sideOf = (block: Block, seed: Seed, first: number): Side => {

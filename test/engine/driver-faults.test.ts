@@ -157,7 +157,9 @@ describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
   test('a resident search uploads the packed rows once and downloads little but the labels', async () => {
     const { device, raw } = await openTampered(name, undefined, { residentRows: 0 });
     // What large GPUs report, which does not fit a signed 32-bit number.
-    Object.defineProperty(raw, 'limits', { value: { maxStorageBufferBindingSize: 2 ** 32 - 4, maxBufferSize: 2 ** 34 } });
+    Object.defineProperty(raw, 'limits', {
+      value: { maxStorageBufferBindingSize: 2 ** 32 - 4, maxBufferSize: 2 ** 34 },
+    });
     const many = family(seededRandom(2), 2500, 8, 30);
     const { summary, rows } = await run('cluster', device, { input: many }, { distance: 3 });
     expect(summary.device.bytesUploaded / summary.sequences).toBeCloseTo(8 + 4, 1);
