@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { readFile, rename, rm } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { Summary } from '../src/operations/operation.js';
+import type { Summary } from '../src/summary.js';
 import type { Bench } from './bench.js';
 import { checkComponents } from './checks/components.js';
 import { ensure } from './checks/ensure.js';

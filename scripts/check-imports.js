@@ -15,7 +15,6 @@ const LAYERS = [
   ['src/alignments/'],
   ['src/reads/'],
   ['src/formats/'],
-  ['src/operations/operation.ts', 'src/operations/option.ts'],
   ['src/clustering/', 'src/devices/'],
   ['src/gpu/', 'src/cpu/'],
   ['src/search/'],

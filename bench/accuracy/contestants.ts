@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { METHODS } from '../../src/clustering/methods.js';
 import { Devices } from '../../src/devices/devices.js';
 import { cluster } from '../../src/operations/cluster.js';
-import { parseOptions } from '../../src/operations/parse-options.js';
+import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { timeProcess } from '../time-process.js';
 import type { Scenario } from './scenarios.js';
 

@@ -2,9 +2,10 @@ import { HamtileError } from '../errors.js';
 import { toText } from '../formats/columns/cast.js';
 import { textAt } from '../formats/columns/text-column.js';
 import { readTable } from '../formats/read-table.js';
+import type { Source } from '../formats/source.js';
 import type { TableBatch } from '../formats/table.js';
-import type { Source, Summary } from '../operations/operation.js';
 import type { Monitor } from '../progress.js';
+import type { Summary } from '../summary.js';
 
 export interface Gene {
   id: string;

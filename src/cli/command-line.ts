@@ -1,6 +1,6 @@
 import { HamtileError } from '../errors.js';
-import { flagOf, parseOptions } from '../operations/parse-options.js';
-import { suggest } from '../operations/suggest.js';
+import { flagOf, parseOptions } from '../operations/options/parse-options.js';
+import { suggest } from '../operations/options/suggest.js';
 import { VERSION } from '../version.js';
 import type { Command } from './command.js';
 import { COMMANDS } from './commands.js';

@@ -1,7 +1,7 @@
 import { accessSync, closeSync, constants, fchmodSync, fstatSync, openSync, realpathSync, renameSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { HamtileError } from '../errors.js';
-import { type FileSource, identityOf } from '../operations/file-sources.js';
+import { type FileSource, identityOf } from '../formats/file-sources.js';
 import { systemReason } from '../system-reason.js';
 import { startDraft } from './draft.js';
 import { writeStandardOutput } from './standard-output.js';

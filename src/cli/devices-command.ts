@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
 import { adapterAdvice, findAdapter, listAdapters } from '../gpu/adapters.js';
-import { toggle } from '../operations/option.js';
+import { toggle } from '../operations/options/option.js';
 import type { Command } from './command.js';
 import { print } from './standard-output.js';
 

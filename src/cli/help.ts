@@ -1,4 +1,4 @@
-import { describeOptions, type OptionDescription } from '../operations/describe-options.js';
+import { describeOptions, type OptionDescription } from '../operations/options/describe-options.js';
 import type { Command } from './command.js';
 
 const WIDTH = 100;

@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import { type FileSource, fileSources, standardInput } from '../operations/file-sources.js';
+import { type FileSource, fileSources, standardInput } from '../formats/file-sources.js';
 
 export interface InputFiles {
   input: FileSource[];

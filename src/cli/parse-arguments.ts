@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { HamtileError } from '../errors.js';
-import { describeOptions } from '../operations/describe-options.js';
-import { suggest } from '../operations/suggest.js';
+import { describeOptions } from '../operations/options/describe-options.js';
+import { suggest } from '../operations/options/suggest.js';
 import type { Arguments, Command } from './command.js';
 
 /** Sorts words into operands and option values. A repeated flag adds to a list, and replaces any other value. */

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { Devices } from '../devices/devices.js';
 import { HamtileError } from '../errors.js';
-import { fileSources } from '../operations/file-sources.js';
-import { names, text, toggle } from '../operations/option.js';
+import { fileSources } from '../formats/file-sources.js';
+import { names, text, toggle } from '../operations/options/option.js';
 import type { Progress } from '../progress.js';
 import type { Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';

@@ -1,6 +1,6 @@
 import { Devices } from '../devices/devices.js';
 import { writeResult } from '../formats/file-formats.js';
-import type { Summary } from '../operations/operation.js';
+import type { Summary } from '../summary.js';
 import type { OperationRun } from './operation-command.js';
 
 /** Runs an operation in this process. */

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
-import { text } from '../operations/option.js';
+import { text } from '../operations/options/option.js';
 import { SHARD_STEPS, type ShardStep } from '../operations/shards/steps.js';
 import type { Command } from './command.js';
 import { operationCommand } from './operation-command.js';

@@ -1,5 +1,4 @@
 import { HamtileError } from '../errors.js';
-import type { FileResult, Result } from '../operations/operation.js';
 import { type Compression, OUTPUT_FORMATS, type OutputFormatName, writeTable } from './write-table.js';
 
 /** The formats of results that are files and not tables. Nothing converts them. */
@@ -25,7 +24,7 @@ export function fileFormatOf(fileFormat: FileFormatName | undefined, asked?: str
 
 /** Any result as bytes. */
 export function writeResult(
-  result: Result | FileResult,
+  result: Parameters<typeof writeTable>[0] | { chunks: AsyncIterable<Uint8Array> },
   format: ResultFormatName,
   compression?: Compression,
 ): AsyncIterable<Uint8Array> {

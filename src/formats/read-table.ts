@@ -1,10 +1,11 @@
 import { HamtileError } from '../errors.js';
-import type { BatchSource, ByteSource, InputSummary, Source, Summary } from '../operations/operation.js';
 import type { Monitor } from '../progress.js';
+import type { InputSummary, Summary } from '../summary.js';
 import { ByteStream } from './byte-stream.js';
 import { decompress } from './compression/decompress.js';
 import { INPUT_FORMATS, type InputFormat } from './detect.js';
 import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
+import type { BatchSource, ByteSource, Source } from './source.js';
 import { type OpenSource, sliceColumns, type Table, type TableBatch, type TableOptions } from './table.js';
 import { decodeText } from './text/encoding.js';
 import { describeUnreadFormat } from './unread-formats.js';

@@ -1,7 +1,8 @@
 import { HamtileError } from '../errors.js';
-import type { Source, Summary } from '../operations/operation.js';
 import type { Monitor } from '../progress.js';
+import type { Summary } from '../summary.js';
 import { readTable, type SourceTable, shareProgress } from './read-table.js';
+import type { Source } from './source.js';
 import type { TableBatch, TableOptions } from './table.js';
 
 export interface StartedTable extends SourceTable {

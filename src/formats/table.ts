@@ -1,5 +1,5 @@
 import { type Data, Field, makeData, RecordBatch, Schema, Struct, Utf8 } from 'apache-arrow';
-import type { InputSummary } from '../operations/operation.js';
+import type { InputSummary } from '../summary.js';
 import type { ByteStream } from './byte-stream.js';
 
 const BATCH_ROWS = 65_536;

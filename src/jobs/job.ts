@@ -1,6 +1,6 @@
 import type { ErrorKind } from '../errors.js';
 import type { ResultFormatName } from '../formats/file-formats.js';
-import type { Summary } from '../operations/operation.js';
+import type { Summary } from '../summary.js';
 
 export const JOB_STATES = ['queued', 'running', 'done', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];

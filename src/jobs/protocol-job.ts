@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import * as v from 'valibot';
 import type { Context, FileResult, Inputs, Operation } from '../operations/operation.js';
-import { names } from '../operations/option.js';
+import { names } from '../operations/options/option.js';
 import type { Protocol } from '../protocols/protocol.js';
 import { optionalSettings, type ResolvedSettings, resolveSettings } from '../protocols/settings/resolve-settings.js';
 

@@ -2,9 +2,10 @@ import { type RecordBatch, type Schema, Table } from 'apache-arrow';
 import type * as v from 'valibot';
 import { Devices } from '../devices/devices.js';
 import { HamtileError } from '../errors.js';
-import type { Inputs, Operation, Summary } from '../operations/operation.js';
-import { parseOptions } from '../operations/parse-options.js';
+import type { Inputs, Operation } from '../operations/operation.js';
+import { parseOptions } from '../operations/options/parse-options.js';
 import type { Monitor } from '../progress.js';
+import type { Summary } from '../summary.js';
 import { type Input, toSources } from './input.js';
 
 /** A whole result. */

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { isArrowRecordBatch, isArrowTable, type RecordBatch, type Table } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
-import { fileSources } from '../operations/file-sources.js';
-import type { Source } from '../operations/operation.js';
+import { fileSources } from '../formats/file-sources.js';
+import type { Source } from '../formats/source.js';
 
 type Part = Table | RecordBatch | string | URL | Uint8Array | AsyncIterable<Uint8Array>;
 

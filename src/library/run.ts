@@ -1,6 +1,6 @@
 import { HamtileError } from '../errors.js';
 import type { Inputs } from '../operations/operation.js';
-import { suggest } from '../operations/suggest.js';
+import { suggest } from '../operations/options/suggest.js';
 import type { Monitor } from '../progress.js';
 import { PROTOCOLS } from '../protocols/registry.js';
 import type { RunSummary } from '../protocols/run-summary.js';

@@ -7,10 +7,11 @@ import { MISSING } from '../formats/columns/cell-kinds.js';
 import { textAt, utf8DataFromStrings, validityOf } from '../formats/columns/text-column.js';
 import { readTables, type StartedTable } from '../formats/read-tables.js';
 import { COMMENTS_KEY, type TableBatch, toRecordBatch } from '../formats/table.js';
-import { chooseColumns, findColumn } from './input-columns.js';
-import { tableOptions } from './input-options.js';
-import { emptySummary, type Operation } from './operation.js';
-import { names, text, toggle } from './option.js';
+import { emptySummary } from '../summary.js';
+import { chooseColumns, findColumn } from './input/choose-columns.js';
+import type { Operation } from './operation.js';
+import { tableOptions } from './options/input-options.js';
+import { names, text, toggle } from './options/option.js';
 
 const options = v.strictObject({
   column: v.optional(text({ description: 'For FASTA and FASTQ: the column of sequences.', value: 'NAME' })),

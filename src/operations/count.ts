@@ -3,15 +3,16 @@ import { numberClusters } from '../clustering/clusters.js';
 import { METHODS, type MethodName } from '../clustering/methods.js';
 import { range } from '../sequences/arrays.js';
 import { MAX_LENGTH, NONE } from '../sequences/packed.js';
-import { mergeBarcodes } from './count-barcodes.js';
-import { readTally } from './count-input.js';
-import { type Counted, longView, wideView } from './count-views.js';
-import { metricOptions, resourceOptions } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { extractionInputs } from './extraction-options.js';
-import { inputOptions } from './input-options.js';
-import { type Operation, recordDropped } from './operation.js';
-import { choice, decimal, integer, names, text } from './option.js';
+import { recordDropped } from '../summary.js';
+import { EngineRun } from './engine/engine-run.js';
+import type { Operation } from './operation.js';
+import { metricOptions, resourceOptions } from './options/engine-options.js';
+import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
+import { choice, decimal, integer, names, text } from './options/option.js';
+import { type Counted, longView, wideView } from './results/count-views.js';
+import { mergeBarcodes } from './tally/merge-barcodes.js';
+import { readTally } from './tally/read-tally.js';
 
 const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
 

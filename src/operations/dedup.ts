@@ -11,11 +11,19 @@ import { writeBam } from '../formats/bam/write-bam.js';
 import { textFromStrings } from '../formats/columns/text-column.js';
 import { FLAG } from '../formats/reads/read-batch.js';
 import { spansOf } from '../formats/reads/spans.js';
-import { resourceOptions } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { geneOptions, labelOptions, prepareGenes, UMI_METHODS, umiClustering, umiOptions } from './molecule-options.js';
-import { type FileOperation, recordDropped, type Summary } from './operation.js';
-import { choice, integer, toggle } from './option.js';
+import { recordDropped, type Summary } from '../summary.js';
+import { EngineRun } from './engine/engine-run.js';
+import type { FileOperation } from './operation.js';
+import { resourceOptions } from './options/engine-options.js';
+import {
+  geneOptions,
+  labelOptions,
+  prepareGenes,
+  UMI_METHODS,
+  umiClustering,
+  umiOptions,
+} from './options/molecule-options.js';
+import { choice, integer, toggle } from './options/option.js';
 
 /** `likelihood` is fitted to all that it is given, so its result would depend on where the file is cut into stretches. */
 const DEDUP_METHODS = [...UMI_METHODS.filter((method) => method !== 'likelihood'), 'percentile'] as const;

@@ -8,14 +8,14 @@ import { INCOMPARABLE } from '../sequences/distance.js';
 import type { SequenceSet } from '../sequences/packed.js';
 import { rankOrder } from '../sequences/rank.js';
 import { spell } from '../sequences/spell.js';
-import { againstInput, againstOf, againstOptions } from './against.js';
-import { metricOptions, resourceOptions, searchRules } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { extractionInputs } from './extraction-options.js';
-import { inputOptions } from './input.js';
+import { EngineRun } from './engine/engine-run.js';
+import { type DistinctInput, type OtherFigures, readDistinct } from './engine/read-distinct.js';
+import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
-import { choice } from './option.js';
-import { type DistinctInput, type OtherFigures, readDistinct } from './read-distinct.js';
+import { againstInput, againstOf, againstOptions } from './options/against.js';
+import { metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
+import { extractionInputs } from './options/extraction-options.js';
+import { choice } from './options/option.js';
 import {
   distanceColumn,
   distanceField,
@@ -25,7 +25,7 @@ import {
   resultSchema,
   sequenceColumn,
   textField,
-} from './result-columns.js';
+} from './results/result-columns.js';
 
 /** A batch has objects for each column, and those must stay well within the JavaScript heap. */
 const MAX_WIDE_COLUMNS = 100_000;

@@ -5,13 +5,13 @@ import { FIELD_PLACES_KEY } from '../formats/reads/fields-in-headers.js';
 import { toRecordBatch } from '../formats/table.js';
 import { type CycleFigures, CycleTally } from '../reads/cycles.js';
 import { placeFields } from '../reads/field-places.js';
-import { resourceOptions } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { extractionInputs } from './extraction-options.js';
-import { openInput } from './input-open.js';
-import { inputOptions } from './input-options.js';
+import { EngineRun } from './engine/engine-run.js';
+import { openInput } from './input/open-input.js';
 import type { Operation } from './operation.js';
-import { choice, names } from './option.js';
+import { resourceOptions } from './options/engine-options.js';
+import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
+import { choice, names } from './options/option.js';
 
 const { groupBy: _, ...readOptions } = inputOptions;
 

@@ -6,13 +6,13 @@ import { MATCH_STATUSES, type Matches, matchSequences, UNMATCHED } from '../sear
 import { take } from '../sequences/arrays.js';
 import { MAX_LENGTH, NONE, type SequenceSet } from '../sequences/packed.js';
 import { rankOrder } from '../sequences/rank.js';
-import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { extractionInputs } from './extraction-options.js';
-import { inputOptions } from './input.js';
+import { EngineRun } from './engine/engine-run.js';
+import { type OtherFigures, readDistinct } from './engine/read-distinct.js';
+import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
-import { choice, integer, text } from './option.js';
-import { type OtherFigures, readDistinct } from './read-distinct.js';
+import { distanceOption, metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
+import { extractionInputs } from './options/extraction-options.js';
+import { choice, integer, text } from './options/option.js';
 import {
   annotatedRows,
   countColumn,
@@ -28,7 +28,7 @@ import {
   takeOr,
   textField,
   validWhere,
-} from './result-columns.js';
+} from './results/result-columns.js';
 
 const options = v.strictObject({
   distance: distanceOption,

@@ -4,13 +4,13 @@ import { type ListWindow, NeighbourLists } from '../search/neighbour-lists.js';
 import { invert } from '../sequences/arrays.js';
 import { measureBetween } from '../sequences/distance.js';
 import { rankOrder } from '../sequences/rank.js';
-import { againstInput, againstOf, againstOptions } from './against.js';
-import { distanceOption, metricOptions, resourceOptions, searchRules } from './engine-options.js';
-import { EngineRun } from './engine-run.js';
-import { extractionInputs } from './extraction-options.js';
-import { inputOptions } from './input.js';
+import { EngineRun } from './engine/engine-run.js';
+import { type OtherFigures, readDistinct } from './engine/read-distinct.js';
+import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
-import { type OtherFigures, readDistinct } from './read-distinct.js';
+import { againstInput, againstOf, againstOptions } from './options/against.js';
+import { distanceOption, metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
+import { extractionInputs } from './options/extraction-options.js';
 import {
   BATCH_ROWS,
   distanceColumn,
@@ -21,7 +21,7 @@ import {
   resultSchema,
   sequenceColumn,
   textField,
-} from './result-columns.js';
+} from './results/result-columns.js';
 
 const options = v.strictObject({
   distance: distanceOption,

@@ -17,7 +17,7 @@ export interface Protocol<Entries extends v.ObjectEntries = v.ObjectEntries> {
   input: string;
   /** Inputs beside the main one: a file flag, a key of a local config file, a part of a multipart request. */
   extraInputs: Operation['extraInputs'];
-  /** Built with src/operations/option.ts. No setting is a path: files are `extraInputs`. */
+  /** Built with src/operations/options/option.ts. No setting is a path: files are `extraInputs`. */
   settings: v.StrictObjectSchema<Entries, undefined>;
   /** Named sets of settings, for `--profile`. */
   profiles?: Record<string, Record<string, unknown>>;

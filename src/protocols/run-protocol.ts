@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import * as v from 'valibot';
 import { HamtileError } from '../errors.js';
-import { resourceOptions } from '../operations/engine-options.js';
-import type { FileSource } from '../operations/file-sources.js';
-import { type Context, emptySummary, type Inputs, type Source } from '../operations/operation.js';
-import { flagOf } from '../operations/parse-options.js';
+import type { FileSource } from '../formats/file-sources.js';
+import type { Source } from '../formats/source.js';
+import type { Context, Inputs } from '../operations/operation.js';
+import { resourceOptions } from '../operations/options/engine-options.js';
+import { flagOf } from '../operations/options/parse-options.js';
+import { emptySummary } from '../summary.js';
 import { VERSION } from '../version.js';
 import { listFiles } from './folder/list-files.js';
 import { RECORD_FILE, RUN_FORMAT, RunFolder } from './folder/run-folder.js';

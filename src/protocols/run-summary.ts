@@ -1,4 +1,4 @@
-import type { Summary } from '../operations/operation.js';
+import type { Summary } from '../summary.js';
 
 export interface StepReport {
   name: string;

@@ -1,10 +1,12 @@
 import { copyFile, link, mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type * as v from 'valibot';
-import { parseSize, type ResourceOptions } from '../operations/engine-options.js';
-import type { Context, Inputs, Operation, Result, Source, Summary } from '../operations/operation.js';
-import { parseOptions } from '../operations/parse-options.js';
+import type { Source } from '../formats/source.js';
+import type { Context, Inputs, Operation, Result } from '../operations/operation.js';
+import { parseSize, type ResourceOptions } from '../operations/options/engine-options.js';
+import { parseOptions } from '../operations/options/parse-options.js';
 import type { Block, Section } from '../report/blocks.js';
+import type { Summary } from '../summary.js';
 import { DraftFiles, explainingOutput, inside } from './folder/files.js';
 import type { RunFolder } from './folder/run-folder.js';
 import { findStep, performStep, type Step, type StepNotes, stepKey } from './folder/step.js';

@@ -1,5 +1,5 @@
-import type { Source } from '../operations/operation.js';
-import { suggest } from '../operations/suggest.js';
+import type { Source } from '../formats/source.js';
+import { suggest } from '../operations/options/suggest.js';
 import type { Faults } from './faults.js';
 import { findSheet, foldName } from './sheet-layout.js';
 

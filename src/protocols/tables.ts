@@ -1,9 +1,9 @@
 import { type Data, Field, Float64, makeData, type RecordBatch, Schema, Table } from 'apache-arrow';
 import { utf8DataFromStrings, validityOf } from '../formats/columns/text-column.js';
+import type { BatchSource } from '../formats/source.js';
 import { toRecordBatch } from '../formats/table.js';
 import type { WritableTable } from '../formats/write-table.js';
-import type { BatchSource } from '../operations/operation.js';
-import { BATCH_ROWS, textField } from '../operations/result-columns.js';
+import { BATCH_ROWS, textField } from '../operations/results/result-columns.js';
 
 export type Cell = string | number | null;
 

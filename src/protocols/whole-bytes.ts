@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import type { ByteSource } from '../operations/operation.js';
+import type { ByteSource } from '../formats/source.js';
 
 /** All of a small file. `what` is what it should be, such as `a config file`. */
 export async function wholeBytes(source: ByteSource, limit: number, what: string): Promise<Buffer> {

@@ -1,5 +1,5 @@
 import { Hono } from 'hono';
-import { suggest } from '../operations/suggest.js';
+import { suggest } from '../operations/options/suggest.js';
 import { authenticate } from './access/authenticate.js';
 import { sameSiteOnly } from './access/same-site.js';
 import { observe } from './observe.js';

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import type { Summary } from '../operations/operation.js';
+import type { Summary } from '../summary.js';
 
 /** Prometheus metrics. None is kept by a timer, so that an idle server stays asleep. */
 export class Metrics {

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { parseSize } from '../operations/engine-options.js';
-import { integer, names, text, toggle } from '../operations/option.js';
+import { parseSize } from '../operations/options/engine-options.js';
+import { integer, names, text, toggle } from '../operations/options/option.js';
 
 /** Timers cannot wait longer than 2^31 ms, about 24 days. */
 const MAX_TIMER_SECONDS = 2_000_000;

@@ -6,7 +6,7 @@ import { alignReads, indexGenome, requireAligner } from '../../src/alignments/al
 import { plainGenome } from '../../src/alignments/plain-genome.js';
 import { readAlignments } from '../../src/formats/bam/read-alignments.js';
 import { isOnPath } from '../../src/on-path.js';
-import { emptySummary } from '../../src/operations/operation.js';
+import { emptySummary } from '../../src/summary.js';
 import { fastq, seeded } from '../reads/support.js';
 import { scratchFolder } from '../support/command.js';
 

@@ -7,7 +7,7 @@ import { GenesFromTags } from '../../src/alignments/genes.js';
 import { GenesFromExons } from '../../src/alignments/genes-from-exons.js';
 import { readAlignments } from '../../src/formats/bam/read-alignments.js';
 import { isOnPath } from '../../src/on-path.js';
-import { emptySummary } from '../../src/operations/operation.js';
+import { emptySummary } from '../../src/summary.js';
 import { droppedRows, file, seeded } from '../reads/support.js';
 import { scratchFolder } from '../support/command.js';
 import { read, runDedup, sam } from './support.js';

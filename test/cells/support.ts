@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { gunzipSync } from 'node:zlib';
 import { Devices } from '../../src/devices/devices.js';
 import { dedup } from '../../src/operations/dedup.js';
-import { parseOptions } from '../../src/operations/parse-options.js';
+import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { file } from '../reads/support.js';
 
 export const HEADER = '@HD\tVN:1.6\tSO:coordinate\n@SQ\tSN:chr1\tLN:50000000\n@SQ\tSN:chr2\tLN:50000000\n';

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { describe, expect, test } from 'vitest';
 import { parseArguments } from '../../src/cli/parse-arguments.js';
-import { choice, decimal, integer, names, text, toggle } from '../../src/operations/option.js';
-import { describeOptions, flagOf, parseOptions } from '../../src/operations/parse-options.js';
+import { choice, decimal, integer, names, text, toggle } from '../../src/operations/options/option.js';
+import { describeOptions, flagOf, parseOptions } from '../../src/operations/options/parse-options.js';
 
 const options = v.strictObject({
   distance: v.optional(integer({ description: 'How far.', short: 'd' }, 0, 12), 1),

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { CpuDevice } from '../../src/cpu/cpu-device.js';
 import { textAt, textFromStrings } from '../../src/formats/columns/text-column.js';
-import { EngineRun } from '../../src/operations/engine-run.js';
+import { EngineRun } from '../../src/operations/engine/engine-run.js';
 import { Search } from '../../src/search/search.js';
 import { range } from '../../src/sequences/arrays.js';
 import { DistinctCounter } from '../../src/sequences/distinct-counter.js';

@@ -3,7 +3,7 @@ import { afterAll } from 'vitest';
 import { CpuDevice } from '../../src/cpu/cpu-device.js';
 import { findAdapter } from '../../src/gpu/adapters.js';
 import { GpuDevice } from '../../src/gpu/gpu-device.js';
-import { parseOptions } from '../../src/operations/parse-options.js';
+import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { OPERATIONS } from '../../src/operations/registry.js';
 import type { Device } from '../../src/search/device.js';
 import { KERNEL_ADAPTERS } from '../support/adapters.js';

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { COMMANDS } from '../../src/cli/commands.js';
 import { parseArguments } from '../../src/cli/parse-arguments.js';
-import { parseOptions } from '../../src/operations/parse-options.js';
+import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { VERSION } from '../../src/version.js';
 import { AT_DISTANCE_2, TABLE } from '../server/inputs.js';
 import { COMMAND, runProgram, scratchFolder } from '../support/command.js';

@@ -3,8 +3,8 @@ import { toText } from '../../src/formats/columns/cast.js';
 import { textAt } from '../../src/formats/columns/text-column.js';
 import { type Compression, type OutputFormatName, writeTable } from '../../src/formats/write-table.js';
 import { convert } from '../../src/operations/convert.js';
-import { readSequenceRows } from '../../src/operations/input.js';
-import { emptySummary } from '../../src/operations/operation.js';
+import { readSequenceRows } from '../../src/operations/input/sequence-rows.js';
+import { emptySummary } from '../../src/summary.js';
 
 type Content = string | Uint8Array;
 

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import { Devices } from '../../src/devices/devices.js';
+import { fileSources } from '../../src/formats/file-sources.js';
 import { cluster } from '../../src/operations/cluster.js';
 import { count } from '../../src/operations/count.js';
-import { fileSources } from '../../src/operations/file-sources.js';
-import { integer } from '../../src/operations/option.js';
+import { integer } from '../../src/operations/options/option.js';
 import { Faults } from '../../src/protocols/faults.js';
 import { fileNames } from '../../src/protocols/file-names.js';
 import { runProtocol } from '../../src/protocols/run-protocol.js';

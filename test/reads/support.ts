@@ -5,9 +5,9 @@ import { Devices } from '../../src/devices/devices.js';
 import { readTable } from '../../src/formats/read-table.js';
 import { toRecordBatch } from '../../src/formats/table.js';
 import { writeTable } from '../../src/formats/write-table.js';
-import { emptySummary } from '../../src/operations/operation.js';
-import { parseOptions } from '../../src/operations/parse-options.js';
+import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { OPERATIONS } from '../../src/operations/registry.js';
+import { emptySummary } from '../../src/summary.js';
 
 export function file(name: string, content: string | Uint8Array, chunkBytes = 65_536) {
   const bytes = Buffer.from(content);

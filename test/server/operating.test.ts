@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readdirSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { describeOptions } from '../../src/operations/parse-options.js';
+import { describeOptions } from '../../src/operations/options/parse-options.js';
 import { OPERATIONS } from '../../src/operations/registry.js';
 import { eventually, problemOf, serve, sharedServer } from '../support/server.js';
 import { AT_DISTANCE_1, randomList, TABLE } from './inputs.js';

@@ -1,6 +1,6 @@
 import { COMMANDS } from '../../src/cli/commands.js';
 import { optionTerm, optionText, usageLine } from '../../src/cli/help.js';
-import { describeOptions } from '../../src/operations/describe-options.js';
+import { describeOptions } from '../../src/operations/options/describe-options.js';
 import { OPERATIONS } from '../../src/operations/registry.js';
 
 const HEAD = `# Commands

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { HamtileError } from '../../errors.js';
 import { compress } from '../../formats/compression/compress.js';
+import type { ByteSource } from '../../formats/source.js';
 import { hasEnded } from '../../jobs/job.js';
-import type { ByteSource, Summary } from '../../operations/operation.js';
 import type { JobDocument } from '../../server/job-document.js';
+import type { Summary } from '../../summary.js';
 import type { OperationRun } from '../operation-command.js';
 import { Connection, networkSetback, Setback } from './connection.js';
 import { createUpload, fillUpload, TUS } from './upload.js';

@@ -1,5 +1,5 @@
 import { ByteStream } from '../../formats/byte-stream.js';
-import type { ByteSource } from '../../operations/operation.js';
+import type { ByteSource } from '../../formats/source.js';
 import type { Connection } from './connection.js';
 
 /** A piece is held until the server has it, so that even a pipe's upload can resume. */

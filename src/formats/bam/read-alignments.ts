@@ -1,10 +1,11 @@
 import { HamtileError } from '../../errors.js';
-import type { InputSummary, Source, Summary } from '../../operations/operation.js';
 import type { Monitor } from '../../progress.js';
+import type { InputSummary, Summary } from '../../summary.js';
 import { readTable, type SourceTable } from '../read-table.js';
 import { type AlignmentBatch, type AlignmentHeader, isAlignmentTable } from '../reads/alignment-table.js';
 import type { BamAlignments } from '../reads/bam-records.js';
 import { TAG_NAME } from '../reads/formats.js';
+import type { Source } from '../source.js';
 
 export interface AlignmentFile extends Pick<SourceTable, 'name' | 'close'> {
   findings: InputSummary;

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { Queue } from 'bullmq';
 import type { Logger } from 'pino';
-import type { Summary } from '../../operations/operation.js';
 import type { Progress } from '../../progress.js';
+import type { Summary } from '../../summary.js';
 import { hasEnded, type Job, type JobKey } from '../job.js';
 import { type JobNews, newsOf } from '../job-news.js';
 import type { JobQueue } from '../job-queue.js';

@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises';
 import type { ResultFormatName } from '../../formats/file-formats.js';
-import type { Summary } from '../../operations/operation.js';
 import type { ShardStep } from '../../operations/shards/steps.js';
+import type { Summary } from '../../summary.js';
 import { unlessMissing } from '../disk.js';
 import { hasEnded, type Job } from '../job.js';
 import { ProcessCrash } from '../processes/device-process.js';

@@ -2,8 +2,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { rm } from 'node:fs/promises';
 import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
-import type { Summary } from '../../operations/operation.js';
 import type { Monitor } from '../../progress.js';
+import type { Summary } from '../../summary.js';
 import type { FromProcess, Task, TaskResult, ToProcess } from './task.js';
 
 /** How long a cancelled task has to stop by itself before its process is killed. */

@@ -1,4 +1,5 @@
-import type { ByteSource, Inputs } from '../../operations/operation.js';
+import type { ByteSource } from '../../formats/source.js';
+import type { Inputs } from '../../operations/operation.js';
 import { readPayload } from '../payload.js';
 import type { TaskInput, TaskLimits } from './task.js';
 

@@ -1,8 +1,8 @@
 import type { ErrorKind } from '../../errors.js';
 import type { ResultFormatName } from '../../formats/file-formats.js';
-import type { Summary } from '../../operations/operation.js';
 import type { ShardStep } from '../../operations/shards/steps.js';
 import type { Progress } from '../../progress.js';
+import type { Summary } from '../../summary.js';
 import type { Payload } from '../payload.js';
 
 export interface TaskInput {

@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import type { DeviceSummary } from '../../operations/operation.js';
+import type { DeviceSummary } from '../../summary.js';
 import type { DeviceProcess } from './device-process.js';
 
 export type Adapter = Pick<DeviceSummary, 'kind' | 'name'>;

@@ -2,10 +2,11 @@ import type { RecordBatch } from 'apache-arrow';
 import * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
 import { type PairPage, StoredSearch } from '../../search/shards/stored-search.js';
+import type { DeviceSummary, Summary } from '../../summary.js';
 import { clusterDistinct } from '../cluster.js';
-import { resourceOptions } from '../engine-options.js';
-import { EngineRun } from '../engine-run.js';
-import type { DeviceSummary, Operation, Summary } from '../operation.js';
+import { EngineRun } from '../engine/engine-run.js';
+import type { Operation } from '../operation.js';
+import { resourceOptions } from '../options/engine-options.js';
 import { PREPARED, type PreparedHead, readInput } from './prepared-file.js';
 import { SHARD } from './shard-file.js';
 

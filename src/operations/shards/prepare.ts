@@ -4,10 +4,10 @@ import { CPU_COSTS } from '../../cpu/cpu-device.js';
 import { LLVMPIPE_COSTS } from '../../gpu/profiles.js';
 import { planShards } from '../../search/shards/shard-plan.js';
 import { cluster, MAX_SHARDS, readForClustering } from '../cluster.js';
-import { searchRules } from '../engine-options.js';
-import { EngineRun } from '../engine-run.js';
+import { EngineRun } from '../engine/engine-run.js';
 import type { Operation } from '../operation.js';
-import { integer } from '../option.js';
+import { searchRules } from '../options/engine-options.js';
+import { integer } from '../options/option.js';
 import { PREPARED, writePrepared } from './prepared-file.js';
 
 const options = v.strictObject({

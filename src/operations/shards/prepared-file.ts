@@ -7,10 +7,10 @@ import type { ShardPlan } from '../../search/shards/shard-plan.js';
 import { range } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import { widthOf, wordCount } from '../../sequences/packed.js';
+import type { Summary } from '../../summary.js';
 import type { ClusterOptions } from '../cluster.js';
-import type { Summary } from '../operation.js';
-import type { DistinctInput } from '../read-distinct.js';
-import { BATCH_ROWS, groupFields, recordBatch } from '../result-columns.js';
+import type { DistinctInput } from '../engine/read-distinct.js';
+import { BATCH_ROWS, groupFields, recordBatch } from '../results/result-columns.js';
 import { type Arrays, type StepFile, StepFormat } from './step-file.js';
 
 const CHUNK_WORDS = 2 ** 17;

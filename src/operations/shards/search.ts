@@ -3,10 +3,10 @@ import * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
 import { searchShard } from '../../search/shards/shard-search.js';
 import { MAX_SHARDS } from '../cluster.js';
-import { resourceOptions } from '../engine-options.js';
-import { EngineRun } from '../engine-run.js';
+import { EngineRun } from '../engine/engine-run.js';
 import type { Operation } from '../operation.js';
-import { integer } from '../option.js';
+import { resourceOptions } from '../options/engine-options.js';
+import { integer } from '../options/option.js';
 import { PREPARED, readBlock } from './prepared-file.js';
 import { pairBatches, SHARD } from './shard-file.js';
 

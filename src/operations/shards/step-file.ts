@@ -17,7 +17,7 @@ import {
 import { HamtileError } from '../../errors.js';
 import { utf8DataFromStrings } from '../../formats/columns/text-column.js';
 import { systemReason } from '../../system-reason.js';
-import { recordBatch, textField } from '../result-columns.js';
+import { recordBatch, textField } from '../results/result-columns.js';
 
 /** It covers the layout of both files, the seed hash and the dealing of pieces. */
 const VERSION = 1;

@@ -1,9 +1,9 @@
 import { type RecordBatch, Schema } from 'apache-arrow';
+import type { Source } from '../../formats/source.js';
 import type { WritableTable } from '../../formats/write-table.js';
 import { cluster } from '../../operations/cluster.js';
 import { extract } from '../../operations/extract.js';
-import type { Source } from '../../operations/operation.js';
-import { recordBatch } from '../../operations/result-columns.js';
+import { recordBatch } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import { readCounts } from '../bulk/read-counts.js';

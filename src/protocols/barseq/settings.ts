@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import { extractionOptions } from '../../operations/extraction-options.js';
-import { tableOptions } from '../../operations/input-options.js';
-import { choice, decimal, integer, toggle } from '../../operations/option.js';
+import { extractionOptions } from '../../operations/options/extraction-options.js';
+import { tableOptions } from '../../operations/options/input-options.js';
+import { choice, decimal, integer, toggle } from '../../operations/options/option.js';
 
 export const STEPS = ['count', 'cluster', 'map', 'tabulate'] as const;
 

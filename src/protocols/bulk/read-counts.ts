@@ -1,6 +1,7 @@
 import type * as v from 'valibot';
+import type { Source } from '../../formats/source.js';
 import { cluster } from '../../operations/cluster.js';
-import type { Source, Summary } from '../../operations/operation.js';
+import type { Summary } from '../../summary.js';
 import type { Run } from '../run.js';
 import { collectTable, rowsOf } from '../tables.js';
 import { distinctExtent, requireRoom, STAGE_BYTES } from './room.js';

@@ -1,7 +1,7 @@
-import { recordDropped, type Summary } from '../../operations/operation.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import type { Block } from '../../report/blocks.js';
 import { readFunnel } from '../../report/common-charts.js';
+import { recordDropped, type Summary } from '../../summary.js';
 import { total } from './sequence-counts.js';
 
 /** What became of the reads of a sample or a file. */

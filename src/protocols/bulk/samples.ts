@@ -1,6 +1,6 @@
 import { sampleOfFile } from '../../formats/reads/file-names.js';
-import type { Source } from '../../operations/operation.js';
-import { suggest } from '../../operations/suggest.js';
+import type { Source } from '../../formats/source.js';
+import { suggest } from '../../operations/options/suggest.js';
 import type { Faults } from '../faults.js';
 import type { Run } from '../run.js';
 import { readSheet, type SheetColumn, type SheetRow } from '../sheet.js';

@@ -1,6 +1,6 @@
 import type * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
-import type { BatchSource } from '../../operations/operation.js';
+import type { BatchSource } from '../../formats/source.js';
 import { pairs } from '../../operations/pairs.js';
 import type { Run } from '../run.js';
 import { asSource, rowsOf, tableOfRows } from '../tables.js';

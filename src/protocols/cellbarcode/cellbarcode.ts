@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import { pooled } from '../bulk/count-matrix.js';
 import { readCounts } from '../bulk/read-counts.js';
 import { recordFates } from '../bulk/read-fates.js';

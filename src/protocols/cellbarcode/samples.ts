@@ -1,4 +1,4 @@
-import { suggest } from '../../operations/suggest.js';
+import { suggest } from '../../operations/options/suggest.js';
 import { type FileSample, samplesOfFiles } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';

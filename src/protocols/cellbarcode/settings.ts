@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { metricOptions } from '../../operations/engine-options.js';
-import { choice, decimal, integer, names, text, toggle } from '../../operations/option.js';
+import { metricOptions } from '../../operations/options/engine-options.js';
+import { choice, decimal, integer, names, text, toggle } from '../../operations/options/option.js';
 
 export const MAX_CLUSTER_DISTANCE = 100;
 

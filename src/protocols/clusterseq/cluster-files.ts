@@ -1,5 +1,6 @@
 import { HamtileError } from '../../errors.js';
-import { recordDropped, type Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
+import { recordDropped } from '../../summary.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import { readCounts } from '../bulk/read-counts.js';
 import { lastPart } from '../bulk/samples.js';

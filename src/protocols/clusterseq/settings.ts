@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { tableOptions } from '../../operations/input-options.js';
-import { choice, decimal, integer, text } from '../../operations/option.js';
+import { tableOptions } from '../../operations/options/input-options.js';
+import { choice, decimal, integer, text } from '../../operations/options/option.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
 
 const marker = (description: string) =>

@@ -5,7 +5,7 @@ import { toText } from '../../formats/columns/cast.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { count } from '../../operations/count.js';
 import { extract } from '../../operations/extract.js';
-import { recordBatch, textField } from '../../operations/result-columns.js';
+import { recordBatch, textField } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
 import { type DraftFiles, explainingOutput } from '../folder/files.js';

@@ -1,7 +1,7 @@
 import { HamtileError } from '../../errors.js';
 import { sampleOfFile } from '../../formats/reads/file-names.js';
-import type { Source } from '../../operations/operation.js';
-import { suggest } from '../../operations/suggest.js';
+import type { Source } from '../../formats/source.js';
+import { suggest } from '../../operations/options/suggest.js';
 import { lastPart } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import type { Run } from '../run.js';

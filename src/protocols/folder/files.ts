@@ -1,8 +1,8 @@
 import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import { HamtileError } from '../../errors.js';
+import type { BatchSource } from '../../formats/source.js';
 import { chooseOutput, writeTable } from '../../formats/write-table.js';
-import type { BatchSource } from '../../operations/operation.js';
 import type { Monitor } from '../../progress.js';
 import { systemReason } from '../../system-reason.js';
 

@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { type FileSource, fileSources } from '../../formats/file-sources.js';
 import { readTable } from '../../formats/read-table.js';
 import { toRecordBatch } from '../../formats/table.js';
 import type { WritableTable } from '../../formats/write-table.js';
-import { type FileSource, fileSources } from '../../operations/file-sources.js';
-import { type DeviceSummary, emptySummary, type InputSummary } from '../../operations/operation.js';
+import { type DeviceSummary, emptySummary, type InputSummary } from '../../summary.js';
 import { VERSION } from '../../version.js';
 import { explainingOutput, inside } from './files.js';
 import { type ListedFile, listFiles } from './list-files.js';

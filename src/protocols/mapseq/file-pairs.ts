@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { HamtileError } from '../../errors.js';
 import { labelFile } from '../../formats/reads/file-names.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import type { Settings } from './settings.js';
 
 /** Files whose sequences are counted together. */

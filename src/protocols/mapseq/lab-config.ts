@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import { suggest } from '../../operations/suggest.js';
+import { suggest } from '../../operations/options/suggest.js';
 import type { Protocol } from '../protocol.js';
 
 const FIELDS = ['vbc_read', 'spikeseq', 'libtag', 'umi', 'ssi'];

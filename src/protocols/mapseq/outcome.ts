@@ -1,4 +1,4 @@
-import { recordDropped, type Summary } from '../../operations/operation.js';
+import { recordDropped, type Summary } from '../../summary.js';
 import type { BarcodeTable } from './barcode-table.js';
 import type { CountedSequences } from './count-sequences.js';
 import type { FilteredBrain } from './filter-brain.js';

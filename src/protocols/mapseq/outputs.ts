@@ -1,6 +1,6 @@
 import { type Data, Field, Float64, makeData, Schema } from 'apache-arrow';
 import { gatherText, textFromStrings, utf8Data } from '../../formats/columns/text-column.js';
-import type { BatchSource } from '../../operations/operation.js';
+import type { BatchSource } from '../../formats/source.js';
 import {
   countColumn,
   countField,
@@ -10,7 +10,7 @@ import {
   recordBatch,
   sequenceColumn,
   textField,
-} from '../../operations/result-columns.js';
+} from '../../operations/results/result-columns.js';
 import { range, take } from '../../sequences/arrays.js';
 import type { Packed } from '../../sequences/packed.js';
 import type { BarcodeTable } from './barcode-table.js';

@@ -1,4 +1,4 @@
-import { suggest } from '../../operations/suggest.js';
+import { suggest } from '../../operations/options/suggest.js';
 import { Faults } from '../faults.js';
 import type { Run } from '../run.js';
 import { readSheet, type SheetShape } from '../sheet.js';

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import { flagOf } from '../../operations/describe-options.js';
-import { integer, text, toggle } from '../../operations/option.js';
+import { flagOf } from '../../operations/options/describe-options.js';
+import { integer, text, toggle } from '../../operations/options/option.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
 import { Faults } from '../faults.js';
 

@@ -1,4 +1,4 @@
-import { EngineRun } from '../../operations/engine-run.js';
+import { EngineRun } from '../../operations/engine/engine-run.js';
 import { range } from '../../sequences/arrays.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Step } from '../folder/step.js';

@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import type { ConfigEntry } from '../protocol.js';
 import { wholeBytes } from '../whole-bytes.js';
 

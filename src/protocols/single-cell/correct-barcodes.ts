@@ -2,7 +2,7 @@ import { numberClusters } from '../../clustering/clusters.js';
 import { directional } from '../../clustering/directional.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { joinSpans, type Spans, spansOf } from '../../formats/reads/spans.js';
-import type { EngineRun } from '../../operations/engine-run.js';
+import type { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
 import type { SearchRules } from '../../search/joins.js';
 import { CORRECTED, EXACT, matchSequences, UNMATCHED } from '../../search/match.js';

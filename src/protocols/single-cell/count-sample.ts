@@ -7,9 +7,9 @@ import { type AlignmentFile, readAlignments } from '../../formats/bam/read-align
 import { textAt } from '../../formats/columns/text-column.js';
 import { entryAt, type SparseMatrix } from '../../formats/mex/matrix-files.js';
 import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
-import { EngineRun } from '../../operations/engine-run.js';
-import { umiClustering } from '../../operations/molecule-options.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
+import { EngineRun } from '../../operations/engine/engine-run.js';
+import { umiClustering } from '../../operations/options/molecule-options.js';
 import type { KnownList } from '../../reads/known-list.js';
 import { AMBIGUOUS, EXACT } from '../../search/match.js';
 import { range, withRoom } from '../../sequences/arrays.js';

@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import { ALIGNERS } from '../../alignments/aligners.js';
 import { STRANDEDNESS } from '../../alignments/genes-from-exons.js';
-import { metricOptions } from '../../operations/engine-options.js';
-import { extractionOptions } from '../../operations/extraction-options.js';
-import { geneOptions, labelOptions, UMI_METHODS, umiOptions } from '../../operations/molecule-options.js';
-import { choice, decimal, integer, toggle } from '../../operations/option.js';
+import { metricOptions } from '../../operations/options/engine-options.js';
+import { extractionOptions } from '../../operations/options/extraction-options.js';
+import { geneOptions, labelOptions, UMI_METHODS, umiOptions } from '../../operations/options/molecule-options.js';
+import { choice, decimal, integer, toggle } from '../../operations/options/option.js';
 import { PRESETS, type PresetName } from './presets.js';
 
 const { readStructure, pattern, pattern2, mates, ignoreReadNames } = extractionOptions;

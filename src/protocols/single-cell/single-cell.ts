@@ -1,11 +1,11 @@
 import { requireAligner } from '../../alignments/aligners.js';
 import type { LabelSettings } from '../../alignments/labels.js';
 import { HamtileError } from '../../errors.js';
-import { readCellList } from '../../operations/input-lists.js';
-import { prepareGenes } from '../../operations/molecule-options.js';
-import { emptySummary, recordDropped, type Summary } from '../../operations/operation.js';
+import { readCellList } from '../../operations/input/read-lists.js';
+import { prepareGenes } from '../../operations/options/molecule-options.js';
 import { table } from '../../report/blocks.js';
 import { cycleCharts, sampleAgainstSample } from '../../report/common-charts.js';
+import { emptySummary, recordDropped, type Summary } from '../../summary.js';
 import { Faults } from '../faults.js';
 import type { Protocol } from '../protocol.js';
 import type { Run } from '../run.js';

@@ -3,9 +3,10 @@ import { readAlignments } from '../../formats/bam/read-alignments.js';
 import { writeBam } from '../../formats/bam/write-bam.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
 import { emptySpans, type Spans } from '../../formats/reads/spans.js';
-import { emptySummary, type Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import type { Monitor } from '../../progress.js';
 import type { TextColumn } from '../../sequences/rows.js';
+import { emptySummary } from '../../summary.js';
 import type { CellFastq } from './cell-fastq.js';
 import type { Counts } from './count-sample.js';
 

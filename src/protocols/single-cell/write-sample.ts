@@ -1,5 +1,5 @@
 import { keepBarcodes, matrixFiles } from '../../formats/mex/matrix-files.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import { fileNames } from '../file-names.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';

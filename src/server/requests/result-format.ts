@@ -2,7 +2,7 @@ import { parseAccept } from 'hono/utils/accept';
 import { HamtileError } from '../../errors.js';
 import { RESULT_FORMATS, type ResultFormatName } from '../../formats/file-formats.js';
 import { OUTPUT_FORMATS, type OutputFormatName } from '../../formats/write-table.js';
-import { suggest } from '../../operations/suggest.js';
+import { suggest } from '../../operations/options/suggest.js';
 import { Problem } from '../problem.js';
 import type { Exchange } from '../services.js';
 

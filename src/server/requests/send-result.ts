@@ -1,7 +1,7 @@
 import { open } from 'node:fs/promises';
 import type { ResultFormatName } from '../../formats/file-formats.js';
 import type { TaskResult } from '../../jobs/processes/task.js';
-import type { Summary } from '../../operations/operation.js';
+import type { Summary } from '../../summary.js';
 import type { Exchange } from '../services.js';
 import { contentType } from './result-format.js';
 

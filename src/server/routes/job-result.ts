@@ -4,8 +4,8 @@ import { fileFormatOf, isFileFormat, RESULT_FORMATS, type ResultFormatName } fro
 import { publish, unlessMissing } from '../../jobs/disk.js';
 import type { Job } from '../../jobs/job.js';
 import { resultFile, storedFormat } from '../../jobs/run-job.js';
-import { text } from '../../operations/option.js';
-import { parseOptions } from '../../operations/parse-options.js';
+import { text } from '../../operations/options/option.js';
+import { parseOptions } from '../../operations/options/parse-options.js';
 import { describeFailure, Problem } from '../problem.js';
 import { whileClientWaits } from '../requests/perform.js';
 import { acceptedFormat, parseFormat } from '../requests/result-format.js';

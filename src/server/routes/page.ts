@@ -5,9 +5,9 @@ import { etag } from 'hono/etag';
 import { entryPath } from '../../entry-path.js';
 import { OUTPUT_FORMATS } from '../../formats/write-table.js';
 import { cluster } from '../../operations/cluster.js';
-import { describeOptions, type OptionDescription } from '../../operations/describe-options.js';
-import { extractionOptions } from '../../operations/extraction-options.js';
-import { tableOptions } from '../../operations/input-options.js';
+import { describeOptions, type OptionDescription } from '../../operations/options/describe-options.js';
+import { extractionOptions } from '../../operations/options/extraction-options.js';
+import { tableOptions } from '../../operations/options/input-options.js';
 
 /** What the page builds its forms from. */
 export interface PageSchema {

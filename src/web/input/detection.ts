@@ -1,5 +1,5 @@
 import type { Inspection } from '../../jobs/processes/inspect.js';
-import type { InputSummary, Summary } from '../../operations/operation.js';
+import type { InputSummary, Summary } from '../../summary.js';
 import { byId, type Child, element, factList, fill, scroller, table, usersText, warningList } from '../dom.js';
 import { requestJson } from '../server/request.js';
 import { session } from '../session.js';

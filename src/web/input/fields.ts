@@ -1,4 +1,4 @@
-import type { OptionDescription } from '../../operations/describe-options.js';
+import type { OptionDescription } from '../../operations/options/describe-options.js';
 import { element } from '../dom.js';
 import { labelOf } from '../wording.js';
 

@@ -1,4 +1,4 @@
-import type { OptionDescription } from '../../operations/describe-options.js';
+import type { OptionDescription } from '../../operations/options/describe-options.js';
 import type { PageSchema } from '../../server/routes/page.js';
 import { byId, element, fill } from '../dom.js';
 import { field, optionField, valuesIn } from './fields.js';

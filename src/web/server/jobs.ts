@@ -1,9 +1,9 @@
 import { EventSourceParserStream } from 'eventsource-parser/stream';
 import type { Job } from '../../jobs/job.js';
 import type { ClusterFigures } from '../../operations/cluster.js';
-import type { Summary } from '../../operations/operation.js';
 import type { Progress } from '../../progress.js';
 import type { ProblemDocument } from '../../server/problem.js';
+import type { Summary } from '../../summary.js';
 import type { Watcher } from '../activity.js';
 import { remember, session } from '../session.js';
 import { counted } from '../wording.js';

@@ -1,9 +1,15 @@
-import { HamtileError } from '../errors.js';
-import { sampleText } from '../formats/columns/cast.js';
-import { columnsOfDna, looksLikeDna, looksLikeNumber, mostly, namesSequences } from '../formats/columns/cell-kinds.js';
-import type { SourceTable } from '../formats/read-table.js';
-import type { TableBatch } from '../formats/table.js';
-import type { InputOptions } from './input-options.js';
+import { HamtileError } from '../../errors.js';
+import { sampleText } from '../../formats/columns/cast.js';
+import {
+  columnsOfDna,
+  looksLikeDna,
+  looksLikeNumber,
+  mostly,
+  namesSequences,
+} from '../../formats/columns/cell-kinds.js';
+import type { SourceTable } from '../../formats/read-table.js';
+import type { TableBatch } from '../../formats/table.js';
+import type { InputOptions } from '../options/input-options.js';
 
 /** Positions in a table's schema. */
 export interface ChosenColumns {

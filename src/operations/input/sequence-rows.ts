@@ -1,19 +1,20 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
-import { alignColumns } from '../formats/align-columns.js';
-import { sampleText, toText } from '../formats/columns/cast.js';
-import { MISSING } from '../formats/columns/cell-kinds.js';
-import type { StartedTable } from '../formats/read-tables.js';
-import { toRecordBatch } from '../formats/table.js';
-import type { Monitor } from '../progress.js';
-import type { SequenceRows } from '../sequences/rows.js';
-import { SequenceCleaner, trimText } from './input-cleaning.js';
-import { type ChosenColumns, chooseColumns } from './input-columns.js';
-import { readCounts } from './input-counts.js';
-import { openInput } from './input-open.js';
-import type { InputOptions } from './input-options.js';
-import type { Source, Summary } from './operation.js';
+import { alignColumns } from '../../formats/align-columns.js';
+import { sampleText, toText } from '../../formats/columns/cast.js';
+import { MISSING } from '../../formats/columns/cell-kinds.js';
+import type { StartedTable } from '../../formats/read-tables.js';
+import type { Source } from '../../formats/source.js';
+import { toRecordBatch } from '../../formats/table.js';
+import type { Monitor } from '../../progress.js';
+import type { SequenceRows } from '../../sequences/rows.js';
+import type { Summary } from '../../summary.js';
+import type { InputOptions } from '../options/input-options.js';
+import { type ChosenColumns, chooseColumns } from './choose-columns.js';
+import { SequenceCleaner, trimText } from './clean-sequences.js';
+import { openInput } from './open-input.js';
+import { readCounts } from './read-counts.js';
 
-export { type InputOptions, inputOptions } from './input-options.js';
+export { type InputOptions, inputOptions } from '../options/input-options.js';
 
 /** `batch` holds the input's columns as given. It is built when it is first asked for. */
 export type InputRows = SequenceRows & { batch: RecordBatch };

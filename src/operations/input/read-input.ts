@@ -1,20 +1,20 @@
-import { HamtileError } from '../errors.js';
-import { type StartedTable, start } from '../formats/read-tables.js';
-import { folderOfFile, sampleOfFile } from '../formats/reads/file-names.js';
-import { holdsReads } from '../formats/reads/formats.js';
-import { type Lane, type MateSettings, openLanes } from '../formats/reads/lanes.js';
-import { joinMates } from '../formats/reads/mates.js';
-import { constantSpans } from '../formats/reads/spans.js';
-import type { TableBatch } from '../formats/table.js';
-import type { Monitor } from '../progress.js';
-import { ReadColumns } from '../reads/columns.js';
-import type { Correction } from '../reads/correction.js';
-import { Extraction } from '../reads/extraction.js';
-import { Reads, type Step, textField } from '../reads/reads.js';
-import { asReads } from './input-as-reads.js';
-import type { OpenInput, ReadSettings } from './input-open.js';
-import type { InputOptions } from './input-options.js';
-import { recordDropped, type Summary } from './operation.js';
+import { HamtileError } from '../../errors.js';
+import { type StartedTable, start } from '../../formats/read-tables.js';
+import { folderOfFile, sampleOfFile } from '../../formats/reads/file-names.js';
+import { holdsReads } from '../../formats/reads/formats.js';
+import { type Lane, type MateSettings, openLanes } from '../../formats/reads/lanes.js';
+import { joinMates } from '../../formats/reads/mates.js';
+import { constantSpans } from '../../formats/reads/spans.js';
+import type { TableBatch } from '../../formats/table.js';
+import type { Monitor } from '../../progress.js';
+import { ReadColumns } from '../../reads/columns.js';
+import type { Correction } from '../../reads/correction.js';
+import { Extraction } from '../../reads/extraction.js';
+import { Reads, type Step, textField } from '../../reads/reads.js';
+import { recordDropped, type Summary } from '../../summary.js';
+import type { InputOptions } from '../options/input-options.js';
+import type { OpenInput, ReadSettings } from './open-input.js';
+import { asReads } from './table-as-reads.js';
 
 /** Turns the sources, a lane at a time, into tables of fields. It tallies in the summary the reads that it drops. */
 export class ReadInput {
@@ -49,7 +49,7 @@ export class ReadInput {
   async readLists(monitor: Monitor): Promise<void> {
     const { lists } = this.#settings;
     if (!lists) return;
-    const { readCorrections } = await import('./input-lists.js');
+    const { readCorrections } = await import('./read-lists.js');
     this.#corrections = await readCorrections(lists, this.#settings, this.extraction, this.#summary, monitor);
   }
 

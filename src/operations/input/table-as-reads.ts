@@ -1,14 +1,14 @@
-import { toText } from '../formats/columns/cast.js';
-import type { StartedTable } from '../formats/read-tables.js';
-import { holdsReads } from '../formats/reads/formats.js';
-import { isReadBatch, once, type ReadBatch } from '../formats/reads/read-batch.js';
-import { constantSpans, type Spans, spansOf } from '../formats/reads/spans.js';
-import { checkQualityLengths } from '../formats/reads/tab-records.js';
-import type { Layout } from '../reads/columns.js';
-import { trimText } from './input-cleaning.js';
-import { chooseColumns } from './input-columns.js';
-import { readCounts } from './input-counts.js';
-import type { InputOptions } from './input-options.js';
+import { toText } from '../../formats/columns/cast.js';
+import type { StartedTable } from '../../formats/read-tables.js';
+import { holdsReads } from '../../formats/reads/formats.js';
+import { isReadBatch, once, type ReadBatch } from '../../formats/reads/read-batch.js';
+import { constantSpans, type Spans, spansOf } from '../../formats/reads/spans.js';
+import { checkQualityLengths } from '../../formats/reads/tab-records.js';
+import type { Layout } from '../../reads/columns.js';
+import type { InputOptions } from '../options/input-options.js';
+import { chooseColumns } from './choose-columns.js';
+import { trimText } from './clean-sequences.js';
+import { readCounts } from './read-counts.js';
 
 export interface TableReads extends Omit<Layout, 'fields' | 'templates'> {
   batches: AsyncIterable<ReadBatch>;

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { HamtileError } from '../errors.js';
+import { HamtileError } from '../../errors.js';
 import { describeOptions, type OptionDescription } from './describe-options.js';
 import { suggest } from './suggest.js';
 

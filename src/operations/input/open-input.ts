@@ -1,10 +1,11 @@
-import { type OpenTables, readTables } from '../formats/read-tables.js';
-import { holdsReads, TAG_NAME } from '../formats/reads/formats.js';
-import type { Monitor } from '../progress.js';
-import type { Step } from '../reads/reads.js';
-import { asksForExtraction } from './extraction-options.js';
-import type { InputOptions } from './input-options.js';
-import type { Source, Summary } from './operation.js';
+import { type OpenTables, readTables } from '../../formats/read-tables.js';
+import { holdsReads, TAG_NAME } from '../../formats/reads/formats.js';
+import type { Source } from '../../formats/source.js';
+import type { Monitor } from '../../progress.js';
+import type { Step } from '../../reads/reads.js';
+import type { Summary } from '../../summary.js';
+import { asksForExtraction } from '../options/extraction-options.js';
+import type { InputOptions } from '../options/input-options.js';
 
 export interface ReadSettings extends InputOptions {
   /** The reads whose remains become columns. By default, all. */
@@ -30,7 +31,7 @@ export async function openInput(
   monitor: Monitor,
 ): Promise<OpenInput> {
   const cuts = asksForExtraction(settings) || Boolean(settings.lists ?? settings.observe);
-  const load = async () => new (await import('./input-reads.js')).ReadInput(settings, cuts, summary);
+  const load = async () => new (await import('./read-input.js')).ReadInput(settings, cuts, summary);
   // Faults in the options and the lists show before any reads are waited for.
   const prepared = cuts ? await load() : undefined;
   await prepared?.readLists(monitor);

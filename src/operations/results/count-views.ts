@@ -1,11 +1,11 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
-import { HamtileError } from '../errors.js';
-import { textAt, utf8Data } from '../formats/columns/text-column.js';
-import { MAX_COLUMNS } from '../formats/limits.js';
-import { range, take } from '../sequences/arrays.js';
-import { GroupKeys } from '../sequences/group-keys.js';
-import { sortByKeys } from '../sequences/key-sort.js';
-import type { Tally } from './count-input.js';
+import { HamtileError } from '../../errors.js';
+import { textAt, utf8Data } from '../../formats/columns/text-column.js';
+import { MAX_COLUMNS } from '../../formats/limits.js';
+import { range, take } from '../../sequences/arrays.js';
+import { GroupKeys } from '../../sequences/group-keys.js';
+import { sortByKeys } from '../../sequences/key-sort.js';
+import type { Tally } from '../tally/read-tally.js';
 import {
   BATCH_ROWS,
   countColumn,

@@ -1,16 +1,18 @@
 import type { Data, RecordBatch, Schema } from 'apache-arrow';
-import { HamtileError } from '../errors.js';
-import type { StartedTable } from '../formats/read-tables.js';
-import type { Monitor } from '../progress.js';
-import { type CounterRules, type Distinct, DistinctCounter } from '../sequences/distinct-counter.js';
-import { GroupKeys } from '../sequences/group-keys.js';
-import type { SequenceSet } from '../sequences/packed.js';
-import type { SequenceRows } from '../sequences/rows.js';
-import type { MetricOptions } from './engine-options.js';
+import { HamtileError } from '../../errors.js';
+import type { StartedTable } from '../../formats/read-tables.js';
+import type { Source } from '../../formats/source.js';
+import type { Monitor } from '../../progress.js';
+import { type CounterRules, type Distinct, DistinctCounter } from '../../sequences/distinct-counter.js';
+import { GroupKeys } from '../../sequences/group-keys.js';
+import type { SequenceSet } from '../../sequences/packed.js';
+import type { SequenceRows } from '../../sequences/rows.js';
+import { emptySummary, recordDropped, type Summary } from '../../summary.js';
+import { findName } from '../input/choose-columns.js';
+import { type InputOptions, readSequenceRows } from '../input/sequence-rows.js';
+import type { Inputs } from '../operation.js';
+import type { MetricOptions } from '../options/engine-options.js';
 import type { EngineRun } from './engine-run.js';
-import { type InputOptions, readSequenceRows } from './input.js';
-import { findName } from './input-columns.js';
-import { emptySummary, type Inputs, recordDropped, type Source, type Summary } from './operation.js';
 
 export interface Grouping {
   groupNames: string[];

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import type { Inputs, Operation } from './operation.js';
+import type { OtherInput } from '../engine/read-distinct.js';
+import type { Inputs, Operation } from '../operation.js';
 import { text } from './option.js';
-import type { OtherInput } from './read-distinct.js';
 
 export const againstInput: Operation['extraInputs'] = {
   against: { description: 'Compare the input with these sequences, not with itself.', required: false },

@@ -1,21 +1,22 @@
-import { HamtileError } from '../errors.js';
-import { sampleText, toText } from '../formats/columns/cast.js';
-import { looksLikeDna, mostly } from '../formats/columns/cell-kinds.js';
-import type { StartedTable } from '../formats/read-tables.js';
-import { rowRange } from '../formats/reads/read-batch.js';
-import { constantSpans, joinSpans, pickSpans, spansOf } from '../formats/reads/spans.js';
-import { type Distinct, DistinctCounter } from '../sequences/distinct-counter.js';
-import { GroupKeys } from '../sequences/group-keys.js';
-import type { SequenceRows, TextColumn } from '../sequences/rows.js';
-import type { CountOptions } from './count.js';
+import { HamtileError } from '../../errors.js';
+import { sampleText, toText } from '../../formats/columns/cast.js';
+import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
+import type { StartedTable } from '../../formats/read-tables.js';
+import { rowRange } from '../../formats/reads/read-batch.js';
+import { constantSpans, joinSpans, pickSpans, spansOf } from '../../formats/reads/spans.js';
+import { type Distinct, DistinctCounter } from '../../sequences/distinct-counter.js';
+import { GroupKeys } from '../../sequences/group-keys.js';
+import type { SequenceRows, TextColumn } from '../../sequences/rows.js';
+import { recordDropped, type Summary } from '../../summary.js';
+import type { CountOptions } from '../count.js';
+import type { EngineRun } from '../engine/engine-run.js';
+import { BudgetedReader } from '../engine/read-distinct.js';
+import { chooseColumns } from '../input/choose-columns.js';
+import { trimText } from '../input/clean-sequences.js';
+import { openInput } from '../input/open-input.js';
+import { readCounts } from '../input/read-counts.js';
+import type { Inputs } from '../operation.js';
 import { type CountColumns, chooseCountColumns, tagsToCount } from './count-columns.js';
-import type { EngineRun } from './engine-run.js';
-import { trimText } from './input-cleaning.js';
-import { chooseColumns } from './input-columns.js';
-import { readCounts } from './input-counts.js';
-import { openInput } from './input-open.js';
-import { type Inputs, recordDropped, type Summary } from './operation.js';
-import { BudgetedReader } from './read-distinct.js';
 
 /** The distinct UMIs of each *entry*, which is one feature in one group. Without UMIs, an entry has one stand-in. */
 export interface Tally extends Distinct {

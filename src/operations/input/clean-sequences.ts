@@ -1,6 +1,6 @@
-import { MISSING } from '../formats/columns/cell-kinds.js';
-import { gatherText, textAt } from '../formats/columns/text-column.js';
-import type { TextColumn } from '../sequences/rows.js';
+import { MISSING } from '../../formats/columns/cell-kinds.js';
+import { gatherText, textAt } from '../../formats/columns/text-column.js';
+import type { TextColumn } from '../../sequences/rows.js';
 
 const SPACE = 32;
 const HYPHEN = 45;

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { INPUT_FORMATS } from '../formats/detect.js';
-import type { Search } from '../search/search.js';
+import { INPUT_FORMATS } from '../../formats/detect.js';
+import type { Source } from '../../formats/source.js';
+import type { Search } from '../../search/search.js';
 import { type ExtractionOptions, extractionOptions } from './extraction-options.js';
-import type { Source } from './operation.js';
 import { choice, integer, names, text } from './option.js';
 
 /** How to read a file, for where detection cannot tell. */

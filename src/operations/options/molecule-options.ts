@@ -1,18 +1,19 @@
 import * as v from 'valibot';
-import { readAnnotation } from '../alignments/annotation.js';
-import { type GeneAssigner, GenesFromTags } from '../alignments/genes.js';
-import { GenesFromExons, STRANDEDNESS } from '../alignments/genes-from-exons.js';
-import type { ClusterUmis } from '../alignments/umis.js';
-import { METHODS, type MethodName } from '../clustering/methods.js';
-import { HamtileError } from '../errors.js';
-import type { AlignmentHeader } from '../formats/reads/alignment-table.js';
-import { TAG_NAME } from '../formats/reads/formats.js';
-import type { Monitor } from '../progress.js';
-import { range } from '../sequences/arrays.js';
-import { MAX_LENGTH } from '../sequences/packed.js';
+import { readAnnotation } from '../../alignments/annotation.js';
+import { type GeneAssigner, GenesFromTags } from '../../alignments/genes.js';
+import { GenesFromExons, STRANDEDNESS } from '../../alignments/genes-from-exons.js';
+import type { ClusterUmis } from '../../alignments/umis.js';
+import { METHODS, type MethodName } from '../../clustering/methods.js';
+import { HamtileError } from '../../errors.js';
+import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
+import { TAG_NAME } from '../../formats/reads/formats.js';
+import type { Source } from '../../formats/source.js';
+import type { Monitor } from '../../progress.js';
+import { range } from '../../sequences/arrays.js';
+import { MAX_LENGTH } from '../../sequences/packed.js';
+import type { Summary } from '../../summary.js';
+import type { EngineRun } from '../engine/engine-run.js';
 import { metricOptions } from './engine-options.js';
-import type { EngineRun } from './engine-run.js';
-import type { Source, Summary } from './operation.js';
 import { choice, decimal, integer, text } from './option.js';
 
 /** `unique` merges nothing. */

@@ -1,10 +1,10 @@
 import type { Data, Field, RecordBatch, Schema } from 'apache-arrow';
-import { type Clusters, membersInOrder, type Spread } from '../clustering/clusters.js';
-import { utf8Data } from '../formats/columns/text-column.js';
-import { range, take } from '../sequences/arrays.js';
-import { NONE } from '../sequences/packed.js';
-import type { TextColumn } from '../sequences/rows.js';
-import type { DistinctInput } from './read-distinct.js';
+import { type Clusters, membersInOrder, type Spread } from '../../clustering/clusters.js';
+import { utf8Data } from '../../formats/columns/text-column.js';
+import { range, take } from '../../sequences/arrays.js';
+import { NONE } from '../../sequences/packed.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import type { DistinctInput } from '../engine/read-distinct.js';
 import {
   annotatedRows,
   BATCH_ROWS,

@@ -1,9 +1,9 @@
 import { type Data, DataType, Precision } from 'apache-arrow';
-import { HamtileError } from '../errors.js';
-import { toText, toUint32 } from '../formats/columns/cast.js';
-import { MISSING } from '../formats/columns/cell-kinds.js';
-import { textAt } from '../formats/columns/text-column.js';
-import type { TextColumn } from '../sequences/rows.js';
+import { HamtileError } from '../../errors.js';
+import { toText, toUint32 } from '../../formats/columns/cast.js';
+import { MISSING } from '../../formats/columns/cell-kinds.js';
+import { textAt } from '../../formats/columns/text-column.js';
+import type { TextColumn } from '../../sequences/rows.js';
 
 const MAX_COUNT = 2 ** 53;
 

@@ -1,16 +1,16 @@
-import { numberClusters } from '../clustering/clusters.js';
-import type { Partition } from '../clustering/method.js';
-import { HamtileError } from '../errors.js';
-import { textAt } from '../formats/columns/text-column.js';
-import { range, take } from '../sequences/arrays.js';
-import { DistinctCounter } from '../sequences/distinct-counter.js';
-import { GroupKeys } from '../sequences/group-keys.js';
-import { findInvalid } from '../sequences/normal-form.js';
-import type { SequenceSet } from '../sequences/packed.js';
-import type { TextColumn } from '../sequences/rows.js';
-import { spell } from '../sequences/spell.js';
-import type { Tally } from './count-input.js';
-import { inBatches } from './result-columns.js';
+import { numberClusters } from '../../clustering/clusters.js';
+import type { Partition } from '../../clustering/method.js';
+import { HamtileError } from '../../errors.js';
+import { textAt } from '../../formats/columns/text-column.js';
+import { range, take } from '../../sequences/arrays.js';
+import { DistinctCounter } from '../../sequences/distinct-counter.js';
+import { GroupKeys } from '../../sequences/group-keys.js';
+import { findInvalid } from '../../sequences/normal-form.js';
+import type { SequenceSet } from '../../sequences/packed.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import { spell } from '../../sequences/spell.js';
+import { inBatches } from '../results/result-columns.js';
+import type { Tally } from './read-tally.js';
 
 const RULES = { dropUnknown: false, bothStrands: false, mapRows: true };
 

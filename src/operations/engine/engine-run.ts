@@ -1,10 +1,11 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
-import { BYTES_PER_ENTRY } from '../search/neighbour-lists.js';
-import { type ChooseDevice, Search } from '../search/search.js';
-import { MemoryBudget } from '../sequences/memory.js';
-import { parseSize, type ResourceOptions } from './engine-options.js';
-import type { Lists } from './input-options.js';
-import { type Context, emptySummary, type Inputs, type Result, type Summary } from './operation.js';
+import { BYTES_PER_ENTRY } from '../../search/neighbour-lists.js';
+import { type ChooseDevice, Search } from '../../search/search.js';
+import { MemoryBudget } from '../../sequences/memory.js';
+import { emptySummary, type Summary } from '../../summary.js';
+import type { Context, Inputs, Result } from '../operation.js';
+import { parseSize, type ResourceOptions } from '../options/engine-options.js';
+import type { Lists } from '../options/input-options.js';
 
 /** Neighbour lists take at most this much, however much is free: past it, further passes cost little. */
 const MAX_LIST_BYTES = 600e6;

@@ -3,7 +3,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { systemReason } from '../system-reason.js';
-import type { ByteSource } from './operation.js';
+import type { ByteSource } from './source.js';
 
 const CHUNK_BYTES = 2 ** 20;
 const CHUNKS_AHEAD = 4;

@@ -1,8 +1,8 @@
-import { HamtileError } from '../errors.js';
-import type { StartedTable } from '../formats/read-tables.js';
-import { TAG_NAME } from '../formats/reads/formats.js';
-import type { CountOptions } from './count.js';
-import { chooseColumns, findColumn, listNames } from './input-columns.js';
+import { HamtileError } from '../../errors.js';
+import type { StartedTable } from '../../formats/read-tables.js';
+import { TAG_NAME } from '../../formats/reads/formats.js';
+import type { CountOptions } from '../count.js';
+import { chooseColumns, findColumn, listNames } from '../input/choose-columns.js';
 
 /** Positions in a table's schema. */
 export interface CountColumns {

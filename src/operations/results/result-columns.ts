@@ -1,9 +1,9 @@
 import { type Data, Field, makeData, RecordBatch, Schema, Struct, Uint16, Uint32, Uint64, Utf8 } from 'apache-arrow';
-import { utf8Data, validityOf } from '../formats/columns/text-column.js';
-import { take } from '../sequences/arrays.js';
-import { type Counts, NONE, type Packed, type SequenceSet } from '../sequences/packed.js';
-import { spell } from '../sequences/spell.js';
-import type { Grouping } from './read-distinct.js';
+import { utf8Data, validityOf } from '../../formats/columns/text-column.js';
+import { take } from '../../sequences/arrays.js';
+import { type Counts, NONE, type Packed, type SequenceSet } from '../../sequences/packed.js';
+import { spell } from '../../sequences/spell.js';
+import type { Grouping } from '../engine/read-distinct.js';
 
 export const BATCH_ROWS = 32_768;
 

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import type { SearchRules } from '../search/joins.js';
-import { MAX_LENGTH } from '../sequences/packed.js';
+import type { SearchRules } from '../../search/joins.js';
+import { MAX_LENGTH } from '../../sequences/packed.js';
 import { choice, integer, text, toggle } from './option.js';
 
 const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/i;

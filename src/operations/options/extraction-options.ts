@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Operation } from './operation.js';
+import type { Operation } from '../operation.js';
 import { choice, decimal, integer, names, text, toggle } from './option.js';
 
 const MAX_BASES = 2 ** 28;
