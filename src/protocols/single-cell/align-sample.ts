@@ -1,5 +1,5 @@
 import { mkdir, rm } from 'node:fs/promises';
-import { alignReads, indexGenome, indexPath } from '../../alignments/aligners.js';
+import { alignReads } from '../../alignments/aligners.js';
 import { HamtileError } from '../../errors.js';
 import { editRecords } from '../../formats/bam/edit-records.js';
 import { readAlignments } from '../../formats/bam/read-alignments.js';
@@ -8,7 +8,6 @@ import { toText } from '../../formats/columns/cast.js';
 import { compress } from '../../formats/compression/compress.js';
 import { rowRange } from '../../formats/reads/read-batch.js';
 import { constantSpans, joinSpans, pickSpans, type Spans, spansOf } from '../../formats/reads/spans.js';
-import type { Source } from '../../formats/source.js';
 import { openInput } from '../../operations/input/open-input.js';
 import { type CycleFigures, CycleTally } from '../../reads/cycles.js';
 import { emptySummary, recordDropped, type Summary } from '../../summary.js';
@@ -27,21 +26,6 @@ const SHORTEST_CDNA = 16;
 export interface Extracted extends Pick<Summary, 'rows' | 'dropped'> {
   hasUmis: boolean;
   cycles: Record<string, CycleFigures>;
-}
-
-/** Indexes the genome, unless it is an index, and returns the index's path. */
-export async function prepareIndex(run: Run, genome: Source, { aligner: name }: Settings): Promise<string> {
-  // Only a local file has an identity. The name of an upload is the sender's text, and no path.
-  const isFile = 'identity' in genome && genome.identity !== undefined;
-  const step = await run.step('index', [genome, name === 'minimap2'], async (files) => {
-    const copy = files.path('genome.fa');
-    if (!isFile && 'chunks' in genome) await files.writeFile('genome.fa', genome.chunks());
-    await mkdir(files.path('index'));
-    await indexGenome({ name }, isFile ? genome.name : copy, files.path('index'), run.context);
-    await rm(copy, { force: true });
-    return null;
-  });
-  return indexPath({ name }, isFile ? genome.name : '', step.path('index'));
 }
 
 /**

@@ -1,10 +1,12 @@
 import { appendFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import type { BamAlignments } from '../../formats/reads/bam-records.js';
 import { FLAG } from '../../formats/reads/read-batch.js';
-import { type Spans, spanText } from '../../formats/reads/spans.js';
+import { spanText } from '../../formats/reads/spans.js';
 import { flipBases } from '../../reads/bases.js';
+import type { TaggedBatch } from '../cells/tagged-bam.js';
+import type { SampleResult } from '../cells/write-sample.js';
+import { fileNames } from '../file-names.js';
 import { explainingOutput } from '../folder/files.js';
 
 const HELD_CHARACTERS = 64 * 2 ** 20;
@@ -13,16 +15,21 @@ const HELD_CHARACTERS = 64 * 2 ** 20;
 export class CellFastq {
   readonly #folder: string;
   readonly #files: Map<number, { name: string; records: string[] }>;
+  readonly #hasUmis: boolean;
   #held = 0;
 
-  /** `names` has the file's name for each cell's column. */
-  constructor(folder: string, names: Map<number, string>) {
+  constructor(folder: string, { counts, cells }: SampleResult) {
+    const { barcodes } = counts.matrix;
+    const stems = fileNames(cells.columns.map((column) => barcodes[column]));
+    this.#hasUmis = counts.labeller.umi !== null;
     this.#folder = folder;
-    this.#files = new Map([...names].map(([column, name]) => [column, { name, records: [] }]));
+    this.#files = new Map(
+      cells.columns.map((column) => [column, { name: stems.get(barcodes[column]) ?? '', records: [] }]),
+    );
   }
 
   /** Reads go back to the strand that was sequenced, with `_UMI` after their names. */
-  async add(batch: BamAlignments, columns: Uint32Array, umis: Spans | null): Promise<void> {
+  async add({ batch, columns, reads }: TaggedBatch): Promise<void> {
     const isReversed = Uint8Array.from(columns, (_, row) => batch.flags(row) & FLAG.reversed);
     const read = flipBases(
       { sequences: () => batch.text('sequence'), qualities: () => batch.text('quality') },
@@ -34,7 +41,7 @@ export class CellFastq {
       if (!file) continue;
       const sequence = spanText(bases, row);
       const scores = (qualities && spanText(qualities, row)) || 'I'.repeat(sequence.length);
-      const record = `@${spanText(names, row)}${umis ? `_${spanText(umis, row)}` : ''}\n${sequence}\n+\n${scores}\n`;
+      const record = `@${spanText(names, row)}${this.#hasUmis ? `_${spanText(reads.rawUmis, row)}` : ''}\n${sequence}\n+\n${scores}\n`;
       file.records.push(record);
       this.#held += record.length;
     }

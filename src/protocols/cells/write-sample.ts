@@ -1,14 +1,9 @@
 import { keepBarcodes, matrixFiles } from '../../formats/mex/matrix-files.js';
-import type { Source } from '../../formats/source.js';
-import { fileNames } from '../file-names.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
-import { CellFastq } from './cell-fastq.js';
 import type { Cells } from './cell-metrics.js';
 import type { Counts } from './count-sample.js';
 import type { Depth } from './saturation.js';
-import type { Settings } from './settings.js';
-import { taggedBam } from './tagged-bam.js';
 
 export interface SampleResult {
   counts: Counts;
@@ -20,18 +15,17 @@ export function rounded(value: number): number | null {
   return Number.isNaN(value) ? null : Math.round(value * 1e4) / 1e4;
 }
 
-/** `names` has the name that the list gives each barcode. */
+/** The matrices and the tables. `names` has the name that the list gives each barcode. */
 export async function writeSample(
   run: Run,
   folder: string,
-  alignments: Source,
   { counts, cells, depths }: SampleResult,
   names: Map<string, string>,
-  settings: Settings,
+  dropOutliers: boolean,
 ): Promise<void> {
   const { matrix } = counts;
   const { metrics, columns, outliers } = cells;
-  const kept = new Set(columns.filter((column) => !(settings.dropOutliers && outliers.has(column))));
+  const kept = new Set(columns.filter((column) => !(dropOutliers && outliers.has(column))));
   const matrices = { raw: matrix, filtered: keepBarcodes(matrix, (column) => kept.has(column)) };
   for (const [kind, contents] of Object.entries(matrices)) {
     for (const { name, chunks } of matrixFiles(contents))
@@ -71,16 +65,4 @@ export async function writeSample(
   );
   const depthColumns = ['share', 'reads_per_cell', 'molecules_per_cell', 'genes_per_cell', 'saturation'];
   await run.writeTable(`${folder}/saturation.tsv`, tableOfRows(depthColumns, depthRows));
-
-  const stems = fileNames(settings.cellFastq ? columns.map((column) => matrix.barcodes[column]) : []);
-  const fastq = settings.cellFastq
-    ? new CellFastq(
-        run.path(`${folder}/fastq`),
-        new Map(columns.map((column) => [column, stems.get(matrix.barcodes[column]) ?? ''])),
-      )
-    : undefined;
-  await run.writeFile(
-    `${folder}/tagged.bam`,
-    taggedBam(alignments, counts, Boolean(run.inputs.annotation?.length), fastq, run.context),
-  );
 }

@@ -1,12 +1,12 @@
-import type { GeneAssigner } from '../../alignments/genes.js';
-import { NO_GENE } from '../../alignments/genes.js';
-import type { LabelPlace } from '../../alignments/labels.js';
-import { checkUmi } from '../../alignments/umis.js';
-import type { CountedReads } from '../../cells/read-tally.js';
-import { type BamAlignments, FIELD } from '../../formats/reads/bam-records.js';
-import { FLAG } from '../../formats/reads/read-batch.js';
-import { constantSpans, joinSpans, type Spans } from '../../formats/reads/spans.js';
-import { GroupKeys } from '../../sequences/group-keys.js';
+import type { GeneAssigner } from '../alignments/genes.js';
+import { NO_GENE } from '../alignments/genes.js';
+import type { LabelPlace } from '../alignments/labels.js';
+import { checkUmi } from '../alignments/umis.js';
+import { type BamAlignments, FIELD } from '../formats/reads/bam-records.js';
+import { FLAG } from '../formats/reads/read-batch.js';
+import { constantSpans, joinSpans, type Spans } from '../formats/reads/spans.js';
+import { GroupKeys } from '../sequences/group-keys.js';
+import type { CountedReads } from './read-tally.js';
 
 /** What becomes of a read whose barcode is accepted, in the order in which it is asked. */
 export const FATES = ['unmapped', 'multimapped', 'noGene', 'severalGenes', 'badUmi', 'counted'] as const;
@@ -30,10 +30,11 @@ export class ReadLabeller {
   readonly cell: LabelPlace;
   readonly umi: LabelPlace | null;
   readonly assigner: GeneAssigner;
-  readonly #countMultimapped: boolean;
+  readonly #minMapq: number;
 
-  constructor(cell: LabelPlace, umi: LabelPlace | null, assigner: GeneAssigner, countMultimapped: boolean) {
-    [this.cell, this.umi, this.assigner, this.#countMultimapped] = [cell, umi, assigner, countMultimapped];
+  /** With a `minMapq` of 0, a read counts even if it fits several places. */
+  constructor(cell: LabelPlace, umi: LabelPlace | null, assigner: GeneAssigner, minMapq: number) {
+    [this.cell, this.umi, this.assigner, this.#minMapq] = [cell, umi, assigner, minMapq];
   }
 
   /** Only the reads that count have a UMI in `umis`, and only those that are uniquely placed have a gene. */
@@ -43,7 +44,7 @@ export class ReadLabeller {
     const rawUmis = this.umi?.read(batch) ?? constantSpans('A', size);
     const umis = { ...rawUmis, ends: rawUmis.starts.slice() };
     const genes = this.assigner.assign(batch);
-    const hits = this.#countMultimapped ? null : batch.tag('NH');
+    const hits = this.#minMapq === 0 ? null : batch.tag('NH');
     const fates = new Uint8Array(size);
     for (let row = 0; row < size; row++) {
       const flags = batch.flags(row);
@@ -51,7 +52,7 @@ export class ReadLabeller {
       const isOther = flags & FLAG.notPrimary || (flags & FLAG.paired && flags & FLAG.secondMate);
       if (isOther) fates[row] = NOT_A_READ;
       else if (flags & FLAG.unmapped) fates[row] = UNMAPPED;
-      else if (hits && mapq !== SURE_MAPQ && (mapq === 0 || isAboveOne(hits, row))) fates[row] = MULTIMAPPED;
+      else if (hits && mapq !== SURE_MAPQ && (mapq < this.#minMapq || isAboveOne(hits, row))) fates[row] = MULTIMAPPED;
       else if (genes[row] < 0) fates[row] = genes[row] === NO_GENE ? WITHOUT_GENE : WITH_SEVERAL_GENES;
       else fates[row] = isWhole(rawUmis, row) ? COUNTED : BAD_UMI;
       if (fates[row] !== COUNTED && fates[row] !== BAD_UMI) genes[row] = NO_GENE;

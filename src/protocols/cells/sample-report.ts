@@ -1,3 +1,4 @@
+import { COUNTED } from '../../cells/read-labels.js';
 import { bars, histogram } from '../../report/bar-charts.js';
 import { type Block, facts } from '../../report/blocks.js';
 import { rankAbundance, readFunnel } from '../../report/common-charts.js';
@@ -5,7 +6,6 @@ import { formatShare } from '../../report/format.js';
 import { lines, scatter } from '../../report/point-charts.js';
 import type { Summary } from '../../summary.js';
 import { type Metrics, median } from './cell-metrics.js';
-import { COUNTED } from './read-labels.js';
 import { rounded, type SampleResult } from './write-sample.js';
 
 export const total = (values: ArrayLike<number>): number =>

@@ -36,6 +36,7 @@ export interface BarcodeSettings {
   /** One for each part of the barcode, or none. */
   lists: KnownList[];
   rules: SearchRules;
+  margin: number;
   /** Listed barcodes are kept even without reads. */
   keepsListed: boolean;
 }
@@ -43,11 +44,11 @@ export interface BarcodeSettings {
 export async function correctBarcodes(
   raw: TextColumn,
   reads: Float64Array,
-  { lists, rules, keepsListed }: BarcodeSettings,
+  { lists, rules, margin, keepsListed }: BarcodeSettings,
   run: EngineRun,
 ): Promise<Barcodes> {
   const { texts, statuses } = await (lists.length > 0
-    ? byLists(raw, lists, rules, run)
+    ? byLists(raw, lists, rules, margin, run)
     : byCounts(raw, reads, rules, run));
   const accepted = range(reads.length).filter((row) => statuses[row] <= CORRECTED);
   const keys = new GroupKeys();
@@ -64,7 +65,13 @@ export async function correctBarcodes(
 }
 
 /** Later parts have the length of their list's barcodes, and the first takes what is left, so it may vary. */
-async function byLists(raw: TextColumn, lists: KnownList[], rules: SearchRules, run: EngineRun): Promise<Corrected> {
+async function byLists(
+  raw: TextColumn,
+  lists: KnownList[],
+  rules: SearchRules,
+  margin: number,
+  run: EngineRun,
+): Promise<Corrected> {
   const { bytes, starts } = spansOf(raw);
   let ends = spansOf(raw).ends.map((end, row) => withoutSuffix(bytes, starts[row], end));
   const statuses = new Uint8Array(starts.length).fill(EXACT);
@@ -76,7 +83,7 @@ async function byLists(raw: TextColumn, lists: KnownList[], rules: SearchRules, 
     // A list that spells out the misreadings to accept is taken at its word.
     const distance = list.isVariant?.includes(1) ? 0 : rules.distance;
     const matches = await run.stage('search', () =>
-      matchSequences(set, list.set, { ...rules, distance }, 1, run.search),
+      matchSequences(set, list.set, { ...rules, distance }, margin, run.search),
     );
     const found = idOfRow.map((id) => (id === NONE ? NONE : matches.references[id]));
     for (let row = 0; row < starts.length; row++) {

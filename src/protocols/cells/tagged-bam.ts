@@ -1,21 +1,32 @@
+import type { LabelledReads } from '../../cells/read-labels.js';
 import { editRecords } from '../../formats/bam/edit-records.js';
 import { readAlignments } from '../../formats/bam/read-alignments.js';
 import { writeBam } from '../../formats/bam/write-bam.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
+import type { BamAlignments } from '../../formats/reads/bam-records.js';
 import { emptySpans, type Spans } from '../../formats/reads/spans.js';
 import type { Source } from '../../formats/source.js';
 import type { Monitor } from '../../progress.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { emptySummary } from '../../summary.js';
-import type { CellFastq } from './cell-fastq.js';
 import type { Counts } from './count-sample.js';
+
+/** A batch on its way into the tagged BAM. */
+export interface TaggedBatch {
+  batch: BamAlignments;
+  reads: LabelledReads;
+  /** Each record's corrected barcode, or `NONE`. */
+  columns: Uint32Array;
+  /** The tags that are added. */
+  tags: Record<string, Spans>;
+}
 
 /** The alignments again, in their order, with the corrected barcode, the corrected UMI and the gene as tags. */
 export async function* taggedBam(
   source: Source,
   counts: Counts,
   tagsGenes: boolean,
-  fastq: CellFastq | undefined,
+  observe: ((tagged: TaggedBatch) => Promise<void>) | undefined,
   monitor: Monitor,
 ): AsyncGenerator<Uint8Array> {
   const { labeller, barcodes, molecules } = counts;
@@ -33,10 +44,9 @@ export async function* taggedBam(
       tags.CB = lookUp(barcodes.texts, columns);
       if (umi) tags.UB = molecules.correctedUmis(reads);
       if (tagsGenes) [tags.GX, tags.GN] = [lookUp(ids, reads.genes), lookUp(names, reads.genes)];
-      await fastq?.add(batch, columns, umi && reads.rawUmis);
+      await observe?.({ batch, reads, columns, tags });
       yield editRecords(batch.records, { tags });
     }
-    await fastq?.flush();
   }
   yield* writeBam(file.header, records());
 }

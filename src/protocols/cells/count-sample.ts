@@ -1,14 +1,12 @@
-import type { GeneAssigner } from '../../alignments/genes.js';
-import { findLabels, type LabelSettings } from '../../alignments/labels.js';
 import { moleculeMatrix } from '../../cells/molecule-matrix.js';
+import { FATES, NOT_A_READ, type ReadLabeller } from '../../cells/read-labels.js';
 import { type CellMolecules, ReadTally } from '../../cells/read-tally.js';
-import { HamtileError } from '../../errors.js';
 import { type AlignmentFile, readAlignments } from '../../formats/bam/read-alignments.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { entryAt, type SparseMatrix } from '../../formats/mex/matrix-files.js';
-import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
 import type { Source } from '../../formats/source.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
+import type { UmiOptions } from '../../operations/options/molecule-options.js';
 import { umiClustering } from '../../operations/options/molecule-options.js';
 import type { KnownList } from '../../reads/known-list.js';
 import { AMBIGUOUS, EXACT } from '../../search/match.js';
@@ -16,14 +14,23 @@ import { range, withRoom } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import type { Run } from '../run.js';
 import { type Barcodes, correctBarcodes } from './correct-barcodes.js';
-import { FATES, NOT_A_READ, ReadLabeller } from './read-labels.js';
-import type { Settings } from './settings.js';
 
-/** What all samples are counted against. */
+/** What a sample is counted against. */
 export interface References {
   lists: KnownList[];
   keepsListed: boolean;
-  genesFor(header: AlignmentHeader): GeneAssigner;
+  labellerFor(file: AlignmentFile): ReadLabeller;
+}
+
+export interface CountSettings {
+  barcodeDistance: number;
+  barcodeMetric: UmiOptions['metric'];
+  /** How much further away every other listed barcode must be. By default, 1. */
+  barcodeMargin?: number;
+  umiMethod: UmiOptions['method'];
+  umiDistance: number;
+  umiMetric: UmiOptions['metric'];
+  umiRatio: number;
 }
 
 export interface Counts {
@@ -44,11 +51,10 @@ export interface Counts {
 export async function countSample(
   run: Run,
   source: Source,
-  labels: LabelSettings,
   references: References,
-  settings: Settings,
+  settings: CountSettings,
 ): Promise<Counts> {
-  const engine = await EngineRun.start('single-cell', run.resources, run.context);
+  const engine = await EngineRun.start('count', run.resources, run.context);
   run.note(engine.summary);
   const file = await readAlignments(source, engine.summary, run.context);
   const tally = new ReadTally();
@@ -56,7 +62,7 @@ export async function countSample(
   let rawFates = new Uint32Array(0);
   let labeller: ReadLabeller;
   try {
-    labeller = chooseLabeller(file, labels, references, settings);
+    labeller = references.labellerFor(file);
     for await (const batch of file.batches) {
       const before = labeller.barcodes.size;
       const reads = labeller.label(batch);
@@ -82,7 +88,12 @@ export async function countSample(
     wildcard: false,
     bothStrands: false,
   };
-  const barcodes = await correctBarcodes(raw, rawReads, { ...references, rules }, engine);
+  const barcodes = await correctBarcodes(
+    raw,
+    rawReads,
+    { ...references, rules, margin: settings.barcodeMargin ?? 1 },
+    engine,
+  );
   const [exactReads, ...fates] = [0, ...FATES].map(() => new Float64Array(barcodes.size));
   const rejected = { noBarcode: 0, barcodeUnmatched: 0, barcodeAmbiguous: 0 };
   for (let row = 0; row < rawReads.length; row++) {
@@ -115,26 +126,6 @@ export async function countSample(
     exactReads,
     rejected,
   };
-}
-
-/** The barcodes as sequenced are the ones to correct against a list. Without one, another program's are better. */
-function chooseLabeller(
-  file: AlignmentFile,
-  given: LabelSettings,
-  { lists, genesFor }: References,
-  settings: Settings,
-): ReadLabeller {
-  const raw = (tag: string): string | undefined =>
-    given.namePattern === undefined && file.tags.includes(tag) ? tag : undefined;
-  const wanted = {
-    ...given,
-    umi: given.umi ?? raw('UR'),
-    cell: given.cell ?? (lists.length > 0 ? raw('CR') : undefined),
-  };
-  const { cell, umi } = findLabels(file, wanted);
-  if (cell) return new ReadLabeller(cell, umi, genesFor(file.header), settings.countMultimapped);
-  const cause = file.first ? 'no cell barcodes were found in its tags or names' : 'it has no reads';
-  throw new HamtileError('input', `${file.name}: ${cause}. Set --cell to their tag, or give --name-pattern.`);
 }
 
 function readsByEntry({ keys, features }: SparseMatrix, { cells, genes, reads }: CellMolecules): Float64Array {

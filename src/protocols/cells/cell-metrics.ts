@@ -1,14 +1,16 @@
 import type { Gene } from '../../alignments/annotation.js';
 import { expectedCellsThreshold, kneeThreshold, rankCounts } from '../../cells/call-cells.js';
 import { columnSums } from '../../cells/molecule-matrix.js';
+import { BAD_UMI, COUNTED, UNMAPPED } from '../../cells/read-labels.js';
 import type { Counts } from './count-sample.js';
-import { BAD_UMI, COUNTED, UNMAPPED } from './read-labels.js';
-import type { Settings } from './settings.js';
 
 /** Scales a median absolute deviation to the standard deviation of a normal distribution. */
 const MAD_TO_DEVIATION = 1.4826;
 /** Among fewer cells, a median says too little. */
 const FEWEST_FOR_OUTLIERS = 10;
+
+/** A list this short names wells or known cells. A longer one names all the barcodes that a kit can give. */
+export const MOST_LISTED_CELLS = 50_000;
 
 /** A value for each corrected barcode, by the name of its column. A fraction of nothing is NaN. */
 export type Metrics = Record<
@@ -44,7 +46,14 @@ const TESTS = [
   { flag: 'high_spike_in', metric: 'spike_in_fraction', side: 1, scale: Number, least: 0.02 },
 ] as const;
 
-export function findCells(counts: Counts, settings: Settings): Cells {
+export interface CellRules {
+  cells?: 'knee' | 'all';
+  expectedCells?: number;
+  minMolecules?: number;
+  outlierMads: number;
+}
+
+export function findCells(counts: Counts, settings: CellRules): Cells {
   const metrics = measure(counts);
   const { minMolecules, expectedCells } = settings;
   const ranked = rankCounts(metrics.molecules);
@@ -71,7 +80,7 @@ export function median(values: Float64Array): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-function measure({ matrix, fates, exactReads, labeller }: Counts): Metrics {
+export function measure({ matrix, fates, exactReads, labeller }: Counts): Metrics {
   const reads = exactReads.map((_, column) => fates.reduce((sum, fate) => sum + fate[column], 0));
   const mapped = reads.map((count, column) => count - fates[UNMAPPED][column]);
   const molecules = columnSums(matrix);
