@@ -3,9 +3,9 @@ import { flagOf, parseOptions } from '../operations/options/parse-options.js';
 import { suggest } from '../operations/options/suggest.js';
 import { VERSION } from '../version.js';
 import type { Command } from './command.js';
-import { COMMANDS } from './commands.js';
+import { COMMANDS } from './commands/registry.js';
+import { print } from './output/standard-output.js';
 import { parseArguments } from './parse-arguments.js';
-import { print } from './standard-output.js';
 
 export async function runCommandLine([name, ...words]: string[]): Promise<void> {
   if (name === '--version' || name === '-V') return print(`${VERSION}\n`);

@@ -1,6 +1,6 @@
 import { HamtileError } from '../errors.js';
 import { runCommandLine } from './command-line.js';
-import { printable } from './printable.js';
+import { printable } from './output/printable.js';
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;

@@ -1,10 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Progress } from '../progress.js';
-import { hasEnded, type Job, type JobKey } from './job.js';
+import type { JobRun } from './attempt.js';
+import type { Job, JobKey } from './job.js';
 import type { JobQueue } from './job-queue.js';
 import type { Lane } from './processes/lane.js';
-import { CANCELLED, type JobRun, runJob } from './run-job.js';
+import { CANCELLED, recordCancelled, runJob } from './run-job.js';
 
 const RETRY_MILLISECONDS = 2000;
 
@@ -42,11 +43,7 @@ export class EmbeddedQueue implements JobQueue {
     const entry = this.#entries.get(key.id);
     entry?.stop.abort(CANCELLED);
     await entry?.settled;
-    const job = await this.options.store.read(key);
-    if (!job || hasEnded(job)) return;
-    const cancelled: Job = { ...job, state: 'cancelled', finishedAt: new Date().toISOString() };
-    await this.options.store.write(cancelled);
-    this.#announce(cancelled);
+    await recordCancelled(key, { store: this.options.store, onState: (job) => this.#announce(job) });
   }
 
   async counts(): Promise<{ queued: number; running: number }> {

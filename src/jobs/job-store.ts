@@ -3,11 +3,9 @@ import { copyFile, link, mkdir, readdir, readFile, rename } from 'node:fs/promis
 import { dirname, join } from 'node:path';
 import type { DataFolder } from './data-folder.js';
 import { errorCode, explainFullDisk, flush, publish, removeFolder, unlessMissing, writeJson } from './disk.js';
-import { hasEnded, type Job, type JobKey, type JobState } from './job.js';
+import { hasEnded, ID, type Job, type JobKey, type JobState } from './job.js';
 import { readPayload, spool } from './payload.js';
 import type { TaskInput } from './processes/task.js';
-
-const ID = /^[0-9a-f]{32}$/;
 
 export type NewJob = Pick<Job, 'owner' | 'id' | 'operation' | 'options' | 'format' | 'fingerprint'>;
 

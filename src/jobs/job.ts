@@ -5,6 +5,9 @@ import type { Summary } from '../summary.js';
 export const JOB_STATES = ['queued', 'running', 'done', 'failed', 'cancelled'] as const;
 export type JobState = (typeof JOB_STATES)[number];
 
+/** The form of the id of a job or an upload. Anything else never becomes part of a path. */
+export const ID = /^[0-9a-f]{32}$/;
+
 /** Where a job is kept. A queue carries nothing else. */
 export interface JobKey {
   owner: string;

@@ -1,40 +1,15 @@
-import { stat } from 'node:fs/promises';
-import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
-import { isFileFormat, type ResultFormatName } from '../formats/file-formats.js';
-import type { Progress } from '../progress.js';
-import type { Summary } from '../summary.js';
-import { explainFullDisk, flush, publish, removeFolder, unlessMissing } from './disk.js';
+import { attempt, type JobRun } from './attempt.js';
 import { hasEnded, type Job, type JobKey } from './job.js';
-import type { JobStore } from './job-store.js';
-import { type DeviceProcess, ProcessCrash } from './processes/device-process.js';
-import type { TaskLimits, Work } from './processes/task.js';
+import { ProcessCrash } from './processes/device-process.js';
+import type { Work } from './processes/task.js';
+import { storedFormat } from './result-file.js';
 
 export const MAX_CRASHES = 3;
 /** A job that takes the whole machine down leaves no record of a crash, only of its start. */
 export const MAX_ATTEMPTS = 10;
 
-/** A table is stored as Arrow, and converted to other formats on request. A file is stored as it is. */
-export function storedFormat({ format }: Job): ResultFormatName {
-  return isFileFormat(format) ? format : 'arrow';
-}
-
 export const CANCELLED = Symbol('cancelled');
-
-export function resultFile(folder: string, format: string): string {
-  return join(folder, `table.${format}`);
-}
-
-export interface JobRun {
-  store: JobStore;
-  device: DeviceProcess;
-  limits: TaskLimits;
-  maxSeconds: number;
-  /** Stops the run. The job is left queued, unless the reason is `CANCELLED`. */
-  signal: AbortSignal;
-  onState(job: Job): void;
-  onProgress(progress: Progress): void;
-}
 
 /**
  * Runs a stored job until it has ended or `signal` stops it. It is safe to call again after a death at any point.
@@ -63,7 +38,15 @@ export async function runJob(key: JobKey, run: JobRun): Promise<void> {
   }
 }
 
-export async function recordChange(job: Job, changes: Partial<Job>, { store, onState }: JobRun): Promise<Job> {
+type Recorder = Pick<JobRun, 'store' | 'onState'>;
+
+/** Records a job as cancelled, unless it has ended or is gone. */
+export async function recordCancelled(key: JobKey, recorder: Recorder): Promise<void> {
+  const job = await recorder.store.read(key);
+  if (job && !hasEnded(job)) await recordChange(job, { state: 'cancelled' }, recorder);
+}
+
+export async function recordChange(job: Job, changes: Partial<Job>, { store, onState }: Recorder): Promise<Job> {
   const changed = { ...job, ...changes };
   if (hasEnded(changed)) changed.finishedAt = new Date().toISOString();
   const stored = await store.write(changed);
@@ -74,37 +57,6 @@ export async function recordChange(job: Job, changes: Partial<Job>, { store, onS
 export function tooManyDeaths(deaths: number): Partial<Job> {
   const message = `The server died during this job ${deaths} times. Try a smaller input, or maxMemory.`;
   return { state: 'failed', error: { kind: 'device', message } };
-}
-
-/** Leaves the work's result in `folder`. Of several attempts the first to finish stays, since they give the same. */
-export async function attempt(work: Work, format: ResultFormatName, folder: string, run: JobRun): Promise<Summary> {
-  const { store, device, limits, maxSeconds, signal, onProgress } = run;
-  const draft = store.data.newScratchPath();
-  const path = resultFile(draft, format);
-  const stop = new AbortController();
-  const overtime = `The job ran past this server's limit of ${maxSeconds} s. Split the input, or lower the distance.`;
-  const timer = setTimeout(() => stop.abort(new HamtileError('limit', overtime)), maxSeconds * 1000);
-  const interrupt = (): void => stop.abort(signal.reason);
-  signal.addEventListener('abort', interrupt);
-  try {
-    signal.throwIfAborted();
-    const { summary } = await device.perform(
-      { work, output: { format, path, memoryBytes: 0 }, limits },
-      { signal: stop.signal, onProgress },
-    );
-    await flush(path);
-    await publish(draft, folder).catch(async (error) => {
-      if (!(await stat(resultFile(folder, format)).catch(unlessMissing))) throw error;
-      await removeFolder(draft);
-    });
-    return summary;
-  } catch (error) {
-    await removeFolder(draft);
-    throw explainFullDisk(error);
-  } finally {
-    clearTimeout(timer);
-    signal.removeEventListener('abort', interrupt);
-  }
 }
 
 export function failure(job: Job, error: Error): Partial<Job> {

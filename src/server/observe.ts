@@ -1,10 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { MiddlewareHandler } from 'hono';
 import { matchedRoutes } from 'hono/route';
+import { CLIENT_LEFT } from './problem.js';
 import type { Env, Services } from './services.js';
-
-/** What logs call a request whose client left before its reply was complete. */
-export const CLIENT_LEFT = 499;
 
 const PROBES = ['/healthz', '/readyz', '/metrics'];
 

@@ -3,6 +3,9 @@ import { type ErrorKind, HamtileError } from '../errors.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 
+/** What logs call a request whose client left before its reply was complete. */
+export const CLIENT_LEFT = 499;
+
 const STATUS_OF_KIND: Record<ErrorKind, number> = { usage: 400, input: 422, limit: 413, device: 503, output: 507 };
 
 /** A refusal that only HTTP has. Everything that the command can also say is a `HamtileError`. */

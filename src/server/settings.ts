@@ -1,25 +1,6 @@
 import * as v from 'valibot';
-import { parseSize } from '../operations/options/engine-options.js';
+import { drainSeconds, redisUrl, seconds, size } from '../jobs/service-options.js';
 import { integer, names, text, toggle } from '../operations/options/option.js';
-
-/** Timers cannot wait longer than 2^31 ms, about 24 days. */
-const MAX_TIMER_SECONDS = 2_000_000;
-
-function seconds(description: string, fallback: number, minimum = 1, maximum = MAX_TIMER_SECONDS) {
-  return v.optional(integer({ description, value: 'SECONDS' }, minimum, maximum), fallback);
-}
-
-function size(description: string) {
-  return v.pipe(
-    text({ description, value: 'SIZE' }),
-    v.transform(parseSize),
-    v.check((bytes) => bytes > 0, 'Give a size such as 500MB or 8GB.'),
-  );
-}
-
-function redis(description: string) {
-  return text({ description: `${description} HAMTILE_REDIS_PASSWORD gives its password.`, value: 'URL' });
-}
 
 export const serverOptions = v.strictObject({
   port: v.optional(integer({ description: 'The port to listen on; 0 takes a free one.', short: 'p' }, 0, 65535), 8080),
@@ -38,7 +19,7 @@ export const serverOptions = v.strictObject({
   ),
   allowAnonymous: toggle({ description: 'Listen beyond loopback with no token, so that anyone can use the server.' }),
   allowHost: v.optional(names({ description: 'Host names that the server is reached by, as through a proxy.' })),
-  redis: v.optional(redis('Leave jobs to workers, through this Redis.')),
+  redis: v.optional(redisUrl('Leave jobs to workers, through this Redis.')),
   requireHardware: toggle({ description: 'Stay unready unless a hardware adapter works.' }),
   processes: v.optional(
     integer({ description: 'Device processes for each GPU, in each of the three lanes.' }, 1, 64),
@@ -55,19 +36,7 @@ export const serverOptions = v.strictObject({
   requestSeconds: seconds('The longest that a request may take when its client waits for the result.', 600),
   jobSeconds: seconds('The longest that a job may run.', 86_400),
   keepSeconds: seconds('How long finished jobs and uploads are kept.', 7 * 86_400, 1, 100 * 365 * 86_400),
-  drainSeconds: seconds('How long running work may go on after SIGTERM.', 25, 0),
-});
-
-export const workerOptions = v.strictObject({
-  redis: redis("The server's Redis."),
-  dataDir: text({ description: "The server's data folder, on a file system that both can write.", value: 'FOLDER' }),
-  requireHardware: toggle({ description: 'Exit with an error unless a hardware adapter works.' }),
-  processes: v.optional(
-    integer({ description: 'Device processes for each GPU. Each runs one job or shard.' }, 1, 64),
-    1,
-  ),
-  maxMemory: v.optional(size('The most memory that one job or shard may use.')),
-  drainSeconds: serverOptions.entries.drainSeconds,
+  drainSeconds,
 });
 
 export type Settings = v.InferOutput<typeof serverOptions>;

@@ -3,13 +3,12 @@ import { join } from 'node:path';
 import { FileConfigstore, FileStore } from '@tus/file-store';
 import { Server, type Upload } from '@tus/server';
 import { flush, unlessMissing, writeJson } from '../jobs/disk.js';
+import { ID } from '../jobs/job.js';
 import type { TaskInput } from '../jobs/processes/task.js';
+import { printableName } from './printable-name.js';
 import { Problem } from './problem.js';
-import { printableName } from './requests/receive.js';
 
 export const UPLOADS_PATH = '/v1/uploads';
-
-const ID = /^[0-9a-f]{32}$/;
 
 /** Writes an upload's record in one step, so that a death in mid-write cannot lose the upload. */
 class DurableRecords extends FileConfigstore {

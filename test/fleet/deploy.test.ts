@@ -4,7 +4,7 @@ import { Deployment } from 'kubernetes-models/apps/v1';
 import { PersistentVolumeClaim, Service } from 'kubernetes-models/v1';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
-import { COMMANDS } from '../../src/cli/commands.js';
+import { COMMANDS } from '../../src/cli/commands/registry.js';
 import { parseArguments } from '../../src/cli/parse-arguments.js';
 import { parseOptions } from '../../src/operations/options/parse-options.js';
 import { VERSION } from '../../src/version.js';

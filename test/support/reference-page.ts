@@ -1,4 +1,4 @@
-import { COMMANDS } from '../../src/cli/commands.js';
+import { COMMANDS } from '../../src/cli/commands/registry.js';
 import { optionTerm, optionText, usageLine } from '../../src/cli/help.js';
 import { describeOptions } from '../../src/operations/options/describe-options.js';
 import { OPERATIONS } from '../../src/operations/registry.js';

@@ -5,7 +5,7 @@ import type { ByteSource } from '../../formats/source.js';
 import { hasEnded } from '../../jobs/job.js';
 import type { JobDocument } from '../../server/job-document.js';
 import type { Summary } from '../../summary.js';
-import type { OperationRun } from '../operation-command.js';
+import type { OperationRun } from '../operation-run.js';
 import { Connection, networkSetback, Setback } from './connection.js';
 import { createUpload, fillUpload, TUS } from './upload.js';
 

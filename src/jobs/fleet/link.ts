@@ -1,64 +1,12 @@
-import { randomBytes } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { Redis } from 'ioredis';
-import type { Logger } from 'pino';
-import { HamtileError } from '../../errors.js';
+import type { Redis } from 'ioredis';
 import type { Progress } from '../../progress.js';
-import type { DataFolder } from '../data-folder.js';
-import { unlessMissing, writeJsonOnce } from '../disk.js';
 import type { Message, Step } from './ticket.js';
 
-const RECONNECT_MILLISECONDS = 500;
-const COMMAND_MILLISECONDS = 3000;
 const PROGRESS_SECONDS = 3600;
 /** A shard's part of a job's progress. */
 const SHARD_UNITS = 1000;
 
 export const PREFIX = 'hamtile';
-
-/** The name of a data folder's queue, so that fleets can share a Redis. A server makes it up. */
-export async function queueNameOf({ root }: DataFolder, mayCreate: boolean): Promise<string | undefined> {
-  const path = join(root, 'fleet.json');
-  if (mayCreate) await writeJsonOnce(path, { version: 1, queue: randomBytes(8).toString('hex') });
-  const text = await readFile(path, 'utf8').catch(unlessMissing);
-  return text && JSON.parse(text).queue;
-}
-
-/** Fails at once where Redis cannot be reached. From then on it reconnects, and commands fail while it does. */
-export async function connectRedis(address: string, log: Logger): Promise<Redis> {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  if (!url || !['redis:', 'rediss:'].includes(url.protocol) || !url.host) {
-    throw new HamtileError('usage', '--redis must be a URL such as redis://queue:6379, or rediss:// for TLS.');
-  }
-  const { HAMTILE_REDIS_PASSWORD: password } = process.env;
-  if (password && !url.password) url.password = encodeURIComponent(password);
-  const redis = new Redis(url.href, {
-    lazyConnect: true,
-    enableOfflineQueue: false,
-    maxRetriesPerRequest: 0,
-    commandTimeout: COMMAND_MILLISECONDS,
-    retryStrategy: () => RECONNECT_MILLISECONDS,
-  });
-  let reason: string | undefined;
-  redis.on('error', ({ message }) => {
-    reason ??= message;
-  });
-  try {
-    await redis.connect();
-    await redis.ping();
-  } catch (error) {
-    redis.disconnect();
-    const way = 'Check --redis, and HAMTILE_REDIS_PASSWORD.';
-    throw new HamtileError('output', `Redis at ${url.host} cannot be used (${reason ?? error}). ${way}`);
-  }
-  const onLoss = (): void => log.warn({ redis: url.host }, 'Redis is unreachable');
-  redis.once('reconnecting', onLoss).on('ready', () => {
-    log.info({ redis: url.host }, 'Redis is back');
-    redis.once('reconnecting', onLoss);
-  });
-  return redis;
-}
 
 /** News and progress between servers and workers. Any of it may be lost: the truth is in the data folder. */
 export class Link {

@@ -3,11 +3,14 @@ import { Queue } from 'bullmq';
 import type { Logger } from 'pino';
 import type { Progress } from '../../progress.js';
 import type { Summary } from '../../summary.js';
-import { hasEnded, type Job, type JobKey } from '../job.js';
+import type { JobRun } from '../attempt.js';
+import type { Job, JobKey } from '../job.js';
 import { type JobNews, newsOf } from '../job-news.js';
 import type { JobQueue } from '../job-queue.js';
-import type { JobRun } from '../run-job.js';
-import { connectRedis, Link, PREFIX, queueNameOf } from './link.js';
+import { recordCancelled } from '../run-job.js';
+import { connectRedis } from './connect-redis.js';
+import { Link, PREFIX } from './link.js';
+import { queueNameOf } from './queue-name.js';
 import { type Message, type Ticket, ticketId, ticketOptions } from './ticket.js';
 
 const RESTORE_MILLISECONDS = 60_000;
@@ -62,14 +65,14 @@ export class RedisQueue implements JobQueue {
 
   /** A worker stops when it hears of this, or else when it next looks at the job's record. */
   async cancel(key: JobKey): Promise<void> {
-    const { store } = this.options;
-    const job = await store.read(key);
-    if (!job || hasEnded(job)) return;
-    const cancelled: Job = { ...job, state: 'cancelled', finishedAt: new Date().toISOString() };
-    if ((await store.write(cancelled)) !== cancelled) return;
-    this.#changes.emit(job.id);
-    this.link.tell({ id: job.id, news: newsOf(cancelled) });
-    for (const step of ['start', 'merge'] as const) await this.#queue.remove(ticketId(job, step)).catch(() => {});
+    const removals: Promise<number>[] = [];
+    const onState = (job: Job): void => {
+      this.#changes.emit(job.id);
+      this.link.tell({ id: job.id, news: newsOf(job) });
+      for (const step of ['start', 'merge'] as const) removals.push(this.#queue.remove(ticketId(job, step)));
+    };
+    await recordCancelled(key, { store: this.options.store, onState });
+    await Promise.allSettled(removals);
   }
 
   /** Each shard on a worker counts as running. */

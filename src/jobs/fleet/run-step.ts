@@ -2,21 +2,13 @@ import { stat } from 'node:fs/promises';
 import type { ResultFormatName } from '../../formats/file-formats.js';
 import type { ShardStep } from '../../operations/shards/steps.js';
 import type { Summary } from '../../summary.js';
+import { attempt, type JobRun } from '../attempt.js';
 import { unlessMissing } from '../disk.js';
 import { hasEnded, type Job } from '../job.js';
 import { ProcessCrash } from '../processes/device-process.js';
 import type { TaskInput } from '../processes/task.js';
-import {
-  attempt,
-  failure,
-  type JobRun,
-  MAX_ATTEMPTS,
-  MAX_CRASHES,
-  recordChange,
-  resultFile,
-  storedFormat,
-  tooManyDeaths,
-} from '../run-job.js';
+import { resultFile, storedFormat } from '../result-file.js';
+import { failure, MAX_ATTEMPTS, MAX_CRASHES, recordChange, tooManyDeaths } from '../run-job.js';
 import type { SharedStore } from './shared-store.js';
 import type { Step } from './ticket.js';
 

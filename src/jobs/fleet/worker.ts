@@ -6,10 +6,13 @@ import { HamtileError } from '../../errors.js';
 import { DataFolder } from '../data-folder.js';
 import { createLane } from '../processes/create-lane.js';
 import { lacksHardware, warmUp } from '../processes/warm-up.js';
-import { connectRedis, Link, PREFIX, queueNameOf } from './link.js';
+import { connectRedis } from './connect-redis.js';
+import { Link, PREFIX } from './link.js';
+import { queueNameOf } from './queue-name.js';
 import { SharedStore } from './shared-store.js';
 import type { Ticket } from './ticket.js';
 import { TicketRunner } from './ticket-runner.js';
+import type { WorkerSettings } from './worker-settings.js';
 
 /** A dead worker's ticket is queued again once its lock has run out, and two checks have come by. */
 const LOCK_MILLISECONDS = 10_000;
@@ -19,14 +22,6 @@ const RETRY_MILLISECONDS = 500;
 const HAND_BACK_MILLISECONDS = 3000;
 /** Expiry is the server's business. */
 const KEEP_SECONDS = 1e10;
-
-export interface WorkerSettings {
-  redis: string;
-  dataDir: string;
-  requireHardware: boolean;
-  processes: number;
-  maxMemory?: number;
-}
 
 /** Takes tickets until the returned function is called, which lets those in hand go on until `deadline`. */
 export async function startWorker(

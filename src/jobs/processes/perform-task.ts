@@ -2,6 +2,7 @@ import { HamtileError } from '../../errors.js';
 import { writeResult } from '../../formats/file-formats.js';
 import { readTable } from '../../formats/read-table.js';
 import { toRecordBatch } from '../../formats/table.js';
+import { inspect } from '../../operations/inspect.js';
 import type { Context, FileResult, Result } from '../../operations/operation.js';
 import { parseSize } from '../../operations/options/engine-options.js';
 import { parseOptions } from '../../operations/options/parse-options.js';
@@ -12,7 +13,6 @@ import { formatBytes } from '../../sequences/memory.js';
 import { emptySummary } from '../../summary.js';
 import { readPayload, spool } from '../payload.js';
 import { jobSettings, runToArchive } from '../protocol-job.js';
-import { inspect } from './inspect.js';
 import type { Task, TaskLimits, TaskResult, Work } from './task.js';
 import { toInputs, toSource } from './task-sources.js';
 

@@ -1,7 +1,7 @@
 import { FILE_FORMATS } from '../../formats/file-formats.js';
 import { OUTPUT_FORMATS } from '../../formats/write-table.js';
-import { inspectOptions } from '../../jobs/processes/inspect.js';
 import type { ProtocolJob } from '../../jobs/protocol-job.js';
+import { inspectOptions } from '../../operations/inspect.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import type { OptionSchema } from '../../operations/options/describe-options.js';
 import { describeOptions } from '../../operations/options/parse-options.js';

@@ -2,8 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { MiddlewareHandler } from 'hono';
 import { HamtileError } from '../../errors.js';
 import { formatBytes } from '../../sequences/memory.js';
-import { CLIENT_LEFT } from '../observe.js';
-import { Problem } from '../problem.js';
+import { CLIENT_LEFT, Problem } from '../problem.js';
 import type { Env, Exchange } from '../services.js';
 
 /** How long a refused client may go on sending before its connection is cut. */

@@ -3,8 +3,7 @@ import { HamtileError } from '../../errors.js';
 import type { ResultFormatName } from '../../formats/file-formats.js';
 import { removeFolder } from '../../jobs/disk.js';
 import type { TaskResult, Work } from '../../jobs/processes/task.js';
-import { CLIENT_LEFT } from '../observe.js';
-import { Problem } from '../problem.js';
+import { CLIENT_LEFT, Problem } from '../problem.js';
 import type { Exchange, Services } from '../services.js';
 
 /** A result of fewer bytes than this comes back in the device process's message. */

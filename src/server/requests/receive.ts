@@ -1,4 +1,4 @@
-import { createHash, type Hash } from 'node:crypto';
+import type { Hash } from 'node:crypto';
 import { join } from 'node:path';
 import { HamtileError } from '../../errors.js';
 import { type FileFormatName, fileFormatOf, type ResultFormatName } from '../../formats/file-formats.js';
@@ -9,6 +9,7 @@ import type { TaskInput } from '../../jobs/processes/task.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import { describeOptions, parseOptions } from '../../operations/options/parse-options.js';
 import { suggest } from '../../operations/options/suggest.js';
+import { printableName } from '../printable-name.js';
 import type { Exchange, Services } from '../services.js';
 import { declaredBytes, readBody } from './body.js';
 import { readMultipart } from './multipart.js';
@@ -25,11 +26,6 @@ export interface Received {
   files: TaskInput[];
   /** The uploads that the request names, in its order. */
   uploads: { role: string; id: string }[];
-}
-
-export function digestOf({ options, format, uploads }: Received, bodyHash: Hash): string {
-  const request = JSON.stringify([Object.entries(options).sort(), format, uploads, bodyHash.digest('hex')]);
-  return createHash('sha256').update(request).digest('hex');
 }
 
 /**
@@ -91,10 +87,6 @@ export async function gatherInputs(c: Exchange, { uploads }: Services, received:
   const inputs = [...received.files];
   for (const { role, id } of received.uploads) inputs.push({ role, ...(await uploads.finished(c.var.owner, id)) });
   return inputs;
-}
-
-export function printableName(name: string): string {
-  return name.replace(/\p{Cc}/gu, '?').slice(0, 1024);
 }
 
 /** `incomplete` says that more parameters may follow, so that the options cannot be judged yet. */

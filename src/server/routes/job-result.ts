@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { fileFormatOf, isFileFormat, RESULT_FORMATS, type ResultFormatName } from '../../formats/file-formats.js';
 import { publish, unlessMissing } from '../../jobs/disk.js';
 import type { Job } from '../../jobs/job.js';
-import { resultFile, storedFormat } from '../../jobs/run-job.js';
+import { resultFile, storedFormat } from '../../jobs/result-file.js';
 import { text } from '../../operations/options/option.js';
 import { parseOptions } from '../../operations/options/parse-options.js';
 import { describeFailure, Problem } from '../problem.js';

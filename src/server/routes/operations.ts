@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { HamtileError } from '../../errors.js';
-import { inspectOptions } from '../../jobs/processes/inspect.js';
+import { inspectOptions } from '../../operations/inspect.js';
 import { declaredBytes } from '../requests/body.js';
 import { whileClientWaits } from '../requests/perform.js';
 import { gatherInputs, receive } from '../requests/receive.js';

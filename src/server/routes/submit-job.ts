@@ -1,3 +1,4 @@
+import type { Hash } from 'node:crypto';
 import { createHash } from 'node:crypto';
 import { HamtileError } from '../../errors.js';
 import { removeFolder, requireDiskSpace } from '../../jobs/disk.js';
@@ -8,7 +9,8 @@ import type { ProtocolJob } from '../../jobs/protocol-job.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import { describeJob } from '../job-document.js';
 import { Problem, tryLater } from '../problem.js';
-import { digestOf, gatherInputs, receive } from '../requests/receive.js';
+import type { Received } from '../requests/receive.js';
+import { gatherInputs, receive } from '../requests/receive.js';
 import type { Exchange, Services } from '../services.js';
 
 const MAX_KEY_LENGTH = 255;
@@ -61,4 +63,9 @@ export async function submitJob(
   } finally {
     await removeFolder(folder);
   }
+}
+
+function digestOf({ options, format, uploads }: Received, bodyHash: Hash): string {
+  const request = JSON.stringify([Object.entries(options).sort(), format, uploads, bodyHash.digest('hex')]);
+  return createHash('sha256').update(request).digest('hex');
 }

@@ -1,4 +1,4 @@
-import type { Inspection } from '../../jobs/processes/inspect.js';
+import type { Inspection } from '../../operations/inspect.js';
 import type { InputSummary, Summary } from '../../summary.js';
 import { byId, type Child, element, factList, fill, scroller, table, usersText, warningList } from '../dom.js';
 import { requestJson } from '../server/request.js';

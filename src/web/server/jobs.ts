@@ -1,20 +1,14 @@
 import { EventSourceParserStream } from 'eventsource-parser/stream';
-import type { Job } from '../../jobs/job.js';
+import { hasEnded } from '../../jobs/job.js';
 import type { ClusterFigures } from '../../operations/cluster.js';
 import type { Progress } from '../../progress.js';
-import type { ProblemDocument } from '../../server/problem.js';
-import type { Summary } from '../../summary.js';
+import type { JobDocument } from '../../server/job-document.js';
 import type { Watcher } from '../activity.js';
 import { remember, session } from '../session.js';
 import { counted } from '../wording.js';
 import { Refusal, request, requestJson } from './request.js';
 
-/** What the page reads of the server's job document. */
-interface ClusterJob extends Pick<Job, 'id' | 'state' | 'options' | 'inputs' | 'startedAt' | 'finishedAt'> {
-  progress: Progress | null;
-  summary?: Summary & ClusterFigures;
-  error?: ProblemDocument;
-}
+type ClusterJob = JobDocument & { summary?: ClusterFigures };
 export type FinishedJob = ClusterJob & Required<Pick<ClusterJob, 'summary'>>;
 
 const RECONNECT_MILLISECONDS = 1000;
@@ -60,8 +54,8 @@ async function watchUntilEnd(id: string, { signal, report }: Watcher): Promise<C
   const events = body?.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream()).getReader();
   for (let event = await events?.read(); event?.value; event = await events?.read()) {
     const job: ClusterJob = JSON.parse(event.value.data);
+    if (hasEnded(job)) return job;
     const { state, progress } = job;
-    if (state !== 'queued' && state !== 'running') return job;
     if (!progress) report(state === 'queued' ? 'Waiting for its turn on the server…' : 'Starting…');
     else {
       const { stage, done, total, tiles } = progress;

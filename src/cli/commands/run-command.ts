@@ -1,24 +1,24 @@
 import * as v from 'valibot';
-import { Devices } from '../devices/devices.js';
-import { HamtileError } from '../errors.js';
-import { fileSources } from '../formats/file-sources.js';
-import { names, text, toggle } from '../operations/options/option.js';
-import type { Progress } from '../progress.js';
-import type { Protocol } from '../protocols/protocol.js';
-import { PROTOCOLS } from '../protocols/registry.js';
+import { Devices } from '../../devices/devices.js';
+import { HamtileError } from '../../errors.js';
+import { fileSources } from '../../formats/file-sources.js';
+import { names, text, toggle } from '../../operations/options/option.js';
+import type { Progress } from '../../progress.js';
+import type { Protocol } from '../../protocols/protocol.js';
+import { PROTOCOLS } from '../../protocols/registry.js';
 import {
   optionalSettings,
   type ResolvedSettings,
   resolveSettings,
   settingsOf,
-} from '../protocols/settings/resolve-settings.js';
-import type { Arguments, Command } from './command.js';
-import { inputFiles } from './input-files.js';
-import { pick, RUN_OPTIONS, showsProgress } from './operation-command.js';
-import { printable } from './printable.js';
-import { ProgressBar } from './progress-bar.js';
-import { print } from './standard-output.js';
-import { summaryText, warningText } from './summary-text.js';
+} from '../../protocols/settings/resolve-settings.js';
+import type { Arguments, Command } from '../command.js';
+import { inputFiles } from '../input-files.js';
+import { printable } from '../output/printable.js';
+import { openProgressBar } from '../output/progress-bar.js';
+import { print } from '../output/standard-output.js';
+import { summaryText, warningText } from '../output/summary-text.js';
+import { pick, RUN_OPTIONS } from './run-options.js';
 
 const OPTIONS = v.strictObject({
   output: v.optional(
@@ -76,17 +76,17 @@ async function runFromFlags(protocol: Protocol, flags: v.InferOutput<typeof OPTI
   if (!output || output === '-') throw new HamtileError('usage', 'Name a folder for the results with -o.');
   const paths = { input: typed.operands, ...settings.paths, ...pick(typed.given, protocol.extraInputs) };
   const inputs = inputFiles(paths, settings.warnings);
-  const bar = !flags.quiet && showsProgress() ? new ProgressBar(process.stderr) : undefined;
+  const bar = flags.quiet ? undefined : openProgressBar();
   const onProgress = bar && ((progress: Progress): void => bar.update(progress));
   const { server } = flags;
   const devices = new Devices();
   const running =
     server === undefined
-      ? (await import('../protocols/run-protocol.js')).runProtocol(protocol, inputs, settings, output, {
+      ? (await import('../../protocols/run-protocol.js')).runProtocol(protocol, inputs, settings, output, {
           devices,
           onProgress,
         })
-      : (await import('./remote/protocol-on-server.js')).runProtocolOnServer(
+      : (await import('../remote/protocol-on-server.js')).runProtocolOnServer(
           protocol,
           inputs,
           settings,

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
-import { HamtileError } from '../errors.js';
-import { adapterAdvice, findAdapter, listAdapters } from '../gpu/adapters.js';
-import { toggle } from '../operations/options/option.js';
-import type { Command } from './command.js';
-import { print } from './standard-output.js';
+import { HamtileError } from '../../errors.js';
+import { adapterAdvice, findAdapter, listAdapters } from '../../gpu/adapters.js';
+import { toggle } from '../../operations/options/option.js';
+import type { Command } from '../command.js';
+import { print } from '../output/standard-output.js';
 
 const options = v.strictObject({
   install: toggle({ description: "Fetch the SwiftShader software adapter through npm into the user's cache folder." }),
@@ -14,7 +14,7 @@ export const devicesCommand: Command<typeof options.entries> = {
   description: 'List the WebGPU adapters of this machine, or what to install to get one.',
   options,
   async run({ install, json }) {
-    if (install) await (await import('../gpu/install-swiftshader.js')).installSwiftShader();
+    if (install) await (await import('../../gpu/install-swiftshader.js')).installSwiftShader();
     const adapters = await listAdapters().catch((error: unknown) => {
       if (!(error instanceof HamtileError)) throw error;
       process.stderr.write(`warning: ${error.message}\n`);

@@ -1,12 +1,12 @@
 import { mkdtemp } from 'node:fs/promises';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { HamtileError } from '../errors.js';
-import { removeFolder } from '../jobs/disk.js';
-import { serverOptions } from '../server/settings.js';
-import type { Command } from './command.js';
-import { runUntilSignal } from './run-until-signal.js';
-import { print } from './standard-output.js';
+import { HamtileError } from '../../errors.js';
+import { removeFolder } from '../../jobs/disk.js';
+import { serverOptions } from '../../server/settings.js';
+import type { Command } from '../command.js';
+import { print } from '../output/standard-output.js';
+import { runUntilSignal } from '../service/run-until-signal.js';
 
 export const serveCommand: Command<typeof serverOptions.entries> = {
   description: 'Serve every operation over HTTP, with resumable uploads and durable jobs.',
@@ -19,7 +19,7 @@ export const serveCommand: Command<typeof serverOptions.entries> = {
     const dataDir = kept ?? (await mkdtemp(join(tmpdir(), 'hamtile-serve-')));
     try {
       await runUntilSignal(settings.drainSeconds, async (log) => {
-        const server = await (await import('../server/start-server.js')).startServer({ ...settings, dataDir }, log);
+        const server = await (await import('../../server/start-server.js')).startServer({ ...settings, dataDir }, log);
         await print(`Listening on ${server.url}\n`);
         return server.stop;
       });

@@ -1,16 +1,16 @@
 import { statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import * as v from 'valibot';
-import { STANDARD_SIZE } from '../../bench/bench.js';
-import { CASES } from '../../bench/cases.js';
-import { reportText } from '../../bench/report-text.js';
-import { runBenchmark } from '../../bench/run-benchmark.js';
-import { HamtileError } from '../errors.js';
-import { integer, names, text } from '../operations/options/option.js';
-import { suggest } from '../operations/options/suggest.js';
-import type { Command } from './command.js';
-import { openDestination } from './destination.js';
-import { print } from './standard-output.js';
+import { STANDARD_SIZE } from '../../../bench/bench.js';
+import { CASES } from '../../../bench/cases.js';
+import { reportText } from '../../../bench/report-text.js';
+import { runBenchmark } from '../../../bench/run-benchmark.js';
+import { HamtileError } from '../../errors.js';
+import { integer, names, text } from '../../operations/options/option.js';
+import { suggest } from '../../operations/options/suggest.js';
+import type { Command } from '../command.js';
+import { openDestination } from '../output/destination.js';
+import { print } from '../output/standard-output.js';
 
 const options = v.strictObject({
   skip: v.optional(names({ description: 'Cases to leave out.', value: 'CASE,...' }), []),

@@ -1,5 +1,5 @@
-import { OPERATIONS } from '../operations/registry.js';
-import type { Command } from './command.js';
+import { OPERATIONS } from '../../operations/registry.js';
+import type { Command } from '../command.js';
 import { operationCommand } from './operation-command.js';
 
 /** Every subcommand by name, loaded on demand. */

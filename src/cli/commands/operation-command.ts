@@ -1,54 +1,18 @@
 import * as v from 'valibot';
-import { HamtileError } from '../errors.js';
-import { FILE_FORMATS, RESULT_FORMATS, type ResultFormatName } from '../formats/file-formats.js';
-import { type Compression, chooseOutput, OUTPUT_FORMATS, type OutputFormatName } from '../formats/write-table.js';
-import type { AnyOperation, Inputs } from '../operations/operation.js';
-import { choice, names, text, toggle } from '../operations/options/option.js';
-import type { Progress } from '../progress.js';
-import type { Summary } from '../summary.js';
-import type { Arguments, Command } from './command.js';
-import { type Destination, openDestination } from './destination.js';
-import { inputFiles } from './input-files.js';
-import { ProgressBar } from './progress-bar.js';
-import { runHere } from './run-here.js';
-import { statOutput } from './stat-output.js';
-import { summaryText, warningText } from './summary-text.js';
-
-/** One run of an operation, with everything that does not depend on where it is computed. */
-export interface OperationRun {
-  operation: AnyOperation;
-  inputs: Inputs;
-  /** The operation's options, validated and with defaults. */
-  options: Record<string, unknown>;
-  /** The same options as they were typed, fit for a query string. */
-  given: Record<string, string>;
-  output: { format: ResultFormatName; compression?: Compression };
-  onProgress?: (progress: Progress) => void;
-  /** Takes the result's bytes, formatted and compressed as `output` says. */
-  deliver(chunks: AsyncIterable<Uint8Array>): Promise<void>;
-}
-
-/** The flags that every operation has on the command line. */
-export const RUN_OPTIONS = v.strictObject({
-  output: v.optional(
-    text({
-      description: 'Write the result here, not to standard output. The name gives the format and the compression.',
-      short: 'o',
-      value: 'FILE',
-    }),
-  ),
-  format: v.optional(
-    choice(
-      { description: "The result's format, where it is not TSV or what the name says." },
-      Object.keys(OUTPUT_FORMATS) as OutputFormatName[],
-    ),
-  ),
-  summary: v.optional(text({ description: "Write the run's summary as JSON.", value: 'FILE' })),
-  server: v.optional(
-    text({ description: 'Run as a job on this hamtile server. HAMTILE_TOKEN gives the token.', value: 'URL' }),
-  ),
-  quiet: toggle({ description: 'Print only warnings and errors.', short: 'q' }),
-});
+import { HamtileError } from '../../errors.js';
+import { FILE_FORMATS, RESULT_FORMATS } from '../../formats/file-formats.js';
+import { chooseOutput, OUTPUT_FORMATS } from '../../formats/write-table.js';
+import type { AnyOperation } from '../../operations/operation.js';
+import { names } from '../../operations/options/option.js';
+import type { Summary } from '../../summary.js';
+import type { Arguments, Command } from '../command.js';
+import { inputFiles } from '../input-files.js';
+import { type OperationRun, runHere } from '../operation-run.js';
+import { type Destination, openDestination } from '../output/destination.js';
+import type { ProgressBar } from '../output/progress-bar.js';
+import { openProgressBar } from '../output/progress-bar.js';
+import { summaryText, warningText } from '../output/summary-text.js';
+import { pick, RUN_OPTIONS } from './run-options.js';
 
 const { format: _, ...fileRunOptions } = RUN_OPTIONS.entries;
 
@@ -87,12 +51,12 @@ async function runOperation(
   const path = settings.output ?? '-';
   const isFolder = output.format === 'mex' && !output.compression && !/^-$|^\/dev\/|\.tar$/i.test(path);
   const destination = isFolder
-    ? (await import('./matrix-folder.js')).openMatrixFolder(path)
+    ? (await import('../output/matrix-folder.js')).openMatrixFolder(path)
     : openDestination(path, sources);
   const summaryDestination = settings.summary === undefined ? undefined : openDestination(settings.summary, sources);
   checkDestinations(output, destination, summaryDestination);
 
-  const bar = !settings.quiet && showsProgress() ? new ProgressBar(process.stderr) : undefined;
+  const bar = settings.quiet ? undefined : openProgressBar();
   let delivered = false;
   const run: OperationRun = {
     operation,
@@ -107,7 +71,7 @@ async function runOperation(
   };
   const { server } = settings;
   const running =
-    server === undefined ? runHere(run) : (await import('./remote/run-on-server.js')).runOnServer(run, server);
+    server === undefined ? runHere(run) : (await import('../remote/run-on-server.js')).runOnServer(run, server);
   const summary: Summary = await running.finally(() => bar?.close());
   // The summary of a run that was cut short would be wrong.
   if (!delivered) return;
@@ -135,18 +99,10 @@ function checkDestinations(output: OperationRun['output'], result: Destination, 
   }
 }
 
-export function showsProgress(): boolean {
-  return Boolean(statOutput(2)?.isCharacterDevice()) && process.stderr.isTTY && process.env.TERM !== 'dumb';
-}
-
 /** Rows on the terminal take the place of the bar. */
 async function* closingBar(chunks: AsyncIterable<Uint8Array>, bar: ProgressBar): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
     bar.close();
     yield chunk;
   }
-}
-
-export function pick(values: Record<string, unknown>, keys: object): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(values).filter(([key, value]) => key in keys && value !== undefined));
 }

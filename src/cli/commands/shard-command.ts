@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { HamtileError } from '../errors.js';
-import { text } from '../operations/options/option.js';
-import { SHARD_STEPS, type ShardStep } from '../operations/shards/steps.js';
-import type { Command } from './command.js';
+import { HamtileError } from '../../errors.js';
+import { text } from '../../operations/options/option.js';
+import { SHARD_STEPS, type ShardStep } from '../../operations/shards/steps.js';
+import type { Command } from '../command.js';
 import { operationCommand } from './operation-command.js';
 
 const OPERANDS = { prepare: 'INPUT...', search: 'PREPARED', merge: 'PREPARED SHARD...' };

@@ -1,4 +1,5 @@
-import type { Progress } from '../progress.js';
+import type { Progress } from '../../progress.js';
+import { statOutput } from './stat-output.js';
 
 /** Work that ends sooner than this shows nothing. */
 const QUIET_MILLISECONDS = 500;
@@ -44,6 +45,12 @@ export class ProgressBar {
     this.#visible = false;
     this.#nextDraw = Infinity;
   }
+}
+
+/** A bar on standard error, where that is a terminal. */
+export function openProgressBar(): ProgressBar | undefined {
+  const isTerminal = statOutput(2)?.isCharacterDevice() && process.stderr.isTTY && process.env.TERM !== 'dumb';
+  return isTerminal ? new ProgressBar(process.stderr) : undefined;
 }
 
 function bar(share: number, seconds: number): string {

@@ -1,17 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import * as v from 'valibot';
-import { HamtileError } from '../../errors.js';
-import { readTable } from '../../formats/read-table.js';
-import { start } from '../../formats/read-tables.js';
-import type { ByteSource } from '../../formats/source.js';
-import { toRecordBatch } from '../../formats/table.js';
-import { chooseColumns } from '../../operations/input/choose-columns.js';
-import type { Result } from '../../operations/operation.js';
-import { inputOptions } from '../../operations/options/input-options.js';
-import { integer, toggle } from '../../operations/options/option.js';
-import { parseOptions } from '../../operations/options/parse-options.js';
-import type { Monitor } from '../../progress.js';
-import { emptySummary } from '../../summary.js';
+import { HamtileError } from '../errors.js';
+import { readTable } from '../formats/read-table.js';
+import { start } from '../formats/read-tables.js';
+import type { ByteSource } from '../formats/source.js';
+import { toRecordBatch } from '../formats/table.js';
+import type { Monitor } from '../progress.js';
+import { emptySummary } from '../summary.js';
+import { chooseColumns } from './input/choose-columns.js';
+import type { Result } from './operation.js';
+import { inputOptions } from './options/input-options.js';
+import { integer, toggle } from './options/option.js';
+import { parseOptions } from './options/parse-options.js';
 
 /** How long a reader may sit at the end of a partial input before it is taken to need more. */
 const STARVED_MILLISECONDS = 700;

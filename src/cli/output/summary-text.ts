@@ -1,5 +1,5 @@
-import type { MatchFigures } from '../operations/match.js';
-import { emptySummary, type InputSummary, type Summary } from '../summary.js';
+import type { MatchFigures } from '../../operations/match.js';
+import { emptySummary, type InputSummary, type Summary } from '../../summary.js';
 import { printable } from './printable.js';
 
 const MAX_INPUTS_SHOWN = 4;

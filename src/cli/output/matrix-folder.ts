@@ -1,18 +1,15 @@
 import { accessSync, constants, mkdirSync, renameSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { HamtileError } from '../errors.js';
-import { MEX_FILES, unpackTar } from '../formats/mex/tar.js';
-import { systemReason } from '../system-reason.js';
+import { HamtileError } from '../../errors.js';
+import { MEX_FILES, unpackTar } from '../../formats/mex/tar.js';
 import type { Destination } from './destination.js';
+import { failToWrite } from './destination.js';
 import { startDraft } from './draft.js';
 
 /** Unpacks a MEX result, which is a tar archive, into a folder. Other files in that folder stay. */
 export function openMatrixFolder(path: string): Destination {
-  const fail = (cause: unknown): never => {
-    const reason = systemReason(cause);
-    throw reason ? new HamtileError('output', `${path}: cannot be written: ${reason}`, { cause }) : cause;
-  };
+  const fail = (cause: unknown): never => failToWrite(path, cause);
   const folder = resolve(path);
   try {
     const existing = statSync(folder, { throwIfNoEntry: false });

@@ -1,8 +1,8 @@
 import { accessSync, closeSync, constants, fchmodSync, fstatSync, openSync, realpathSync, renameSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { HamtileError } from '../errors.js';
-import { type FileSource, identityOf } from '../formats/file-sources.js';
-import { systemReason } from '../system-reason.js';
+import { HamtileError } from '../../errors.js';
+import { type FileSource, identityOf } from '../../formats/file-sources.js';
+import { systemReason } from '../../system-reason.js';
 import { startDraft } from './draft.js';
 import { writeStandardOutput } from './standard-output.js';
 import { statOutput } from './stat-output.js';
@@ -22,10 +22,7 @@ export interface Destination {
 export function openDestination(path: string, inputs: FileSource[]): Destination {
   const isStandardOutput = ['-', '/dev/stdout', '/dev/fd/1'].includes(path);
   const name = isStandardOutput ? 'standard output' : path;
-  const fail = (cause: unknown): never => {
-    const reason = systemReason(cause);
-    throw reason ? new HamtileError('output', `${name}: cannot be written: ${reason}`, { cause }) : cause;
-  };
+  const fail = (cause: unknown): never => failToWrite(name, cause);
   try {
     const existing = statOutput(isStandardOutput ? 1 : path);
     const input = existing && inputs.find(({ identity }) => identity && identity === identityOf(existing));
@@ -51,6 +48,11 @@ export function openDestination(path: string, inputs: FileSource[]): Destination
   } catch (error) {
     return fail(error);
   }
+}
+
+export function failToWrite(name: string, cause: unknown): never {
+  const reason = systemReason(cause);
+  throw reason ? new HamtileError('output', `${name}: cannot be written: ${reason}`, { cause }) : cause;
 }
 
 /** Pipes, devices and inherited descriptors are written in place. */

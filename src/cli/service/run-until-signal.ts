@@ -13,7 +13,7 @@ export async function runUntilSignal(
   const signalled = new Promise((resolve) => first.signal.addEventListener('abort', resolve));
   for (const name of ['SIGINT', 'SIGTERM'])
     process.on(name, () => (first.signal.aborted ? deadline : first).abort(name));
-  const log = (await import('../server/log.js')).createLog();
+  const log = (await import('./log.js')).createLog();
   const stop = await start(log, first.signal);
 
   await signalled;
