@@ -5,6 +5,7 @@ import type { Compression } from '../formats/write-table.js';
 import type { AnyOperation, Inputs } from '../operations/operation.js';
 import type { Progress } from '../progress.js';
 import type { Summary } from '../summary.js';
+import { prepareHeap } from './prepare-heap.js';
 
 /** One run of an operation, with everything that does not depend on where it is computed. */
 export interface OperationRun {
@@ -22,6 +23,7 @@ export interface OperationRun {
 
 /** Runs an operation in this process. */
 export async function runHere(run: OperationRun): Promise<Summary> {
+  prepareHeap(Object.values(run.inputs).flat());
   const devices = new Devices();
   try {
     const result = await run.operation.run(run.inputs, run.options, { devices, onProgress: run.onProgress });

@@ -1,5 +1,5 @@
 import { closeSync, openSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { cLibrary } from '../c-library.js';
 
 interface Descriptors {
   dup(descriptor: number): number;
@@ -33,12 +33,6 @@ export function withoutDriverOutput<Value>(call: () => Value): Value {
 
 /** Node has no `dup`. Without the optional package that reaches the C library's, the warnings simply show. */
 function loadDescriptors(): Descriptors | null {
-  if (process.platform === 'win32') return null;
-  try {
-    const koffi: typeof import('koffi') = createRequire(import.meta.url)('koffi');
-    const library = koffi.load(null);
-    return { dup: library.func('dup', 'int', ['int']), dup2: library.func('dup2', 'int', ['int', 'int']) };
-  } catch {
-    return null;
-  }
+  const library = process.platform === 'win32' ? null : cLibrary();
+  return library && { dup: library.func('int dup(int)'), dup2: library.func('int dup2(int, int)') };
 }

@@ -18,6 +18,7 @@ import { printable } from '../output/printable.js';
 import { openProgressBar } from '../output/progress-bar.js';
 import { print } from '../output/standard-output.js';
 import { summaryText, warningText } from '../output/summary-text.js';
+import { prepareHeap } from '../prepare-heap.js';
 import { pick, RUN_OPTIONS } from './run-options.js';
 
 const OPTIONS = v.strictObject({
@@ -79,6 +80,7 @@ async function runFromFlags(protocol: Protocol, flags: v.InferOutput<typeof OPTI
   const bar = flags.quiet ? undefined : openProgressBar();
   const onProgress = bar && ((progress: Progress): void => bar.update(progress));
   const { server } = flags;
+  prepareHeap(inputs.input);
   const devices = new Devices();
   const running =
     server === undefined
