@@ -71,3 +71,16 @@ export async function start(table: SourceTable): Promise<StartedTable> {
   }
   return { ...table, batches: batches(), close, firstBatch: head.done ? undefined : head.value };
 }
+
+/** Releases the table if `work` fails, as nobody is reading its batches yet. */
+export async function closingOnError<Value>(
+  table: { close(): Promise<void> },
+  work: () => Value | Promise<Value>,
+): Promise<Value> {
+  try {
+    return await work();
+  } catch (error) {
+    await table.close();
+    throw error;
+  }
+}

@@ -45,11 +45,13 @@ export interface TableBatch {
   column(index: number): Data;
   /** Where a row came from, for error messages: `counts.csv line 12`. */
   place(row: number): string;
+  /** Where rows were dropped and are still wanted: all of them, and the places of this batch's rows there. */
+  withDropped?: { batch: TableBatch; kept: Int32Array };
 }
 
 export interface Table {
   schema: Schema;
-  /** Read once. No batch is empty. */
+  /** Read once. No batch is empty, unless it has `withDropped`. */
   batches: AsyncIterable<TableBatch>;
   /** The columns' meaning, where the format fixes it. A count of null says that no column holds counts. */
   roles?: { sequence?: string; count: string | null };

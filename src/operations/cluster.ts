@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { type Clusters, measureSpread, numberClusters } from '../clustering/clusters.js';
 import { consensusSpeller } from '../clustering/consensus.js';
-import { METHODS, type MethodName } from '../clustering/methods.js';
+import { METHODS } from '../clustering/methods.js';
 import { clusterWarnings } from '../clustering/warnings.js';
 import type { Search } from '../search/search.js';
 import { measureBetween } from '../sequences/distance.js';
@@ -11,22 +11,26 @@ import { EngineRun } from './engine/engine-run.js';
 import { type DistinctInput, readDistinct } from './engine/read-distinct.js';
 import { inputOptions } from './input/sequence-rows.js';
 import type { Inputs, Operation, Result } from './operation.js';
-import { distanceOption, metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
+import {
+  distanceOption,
+  METHOD_NAMES,
+  metricOptions,
+  ratioOption,
+  resourceOptions,
+  searchRules,
+  warnOfUnusedRatio,
+} from './options/engine-options.js';
 import { extractionInputs } from './options/extraction-options.js';
-import { choice, decimal, integer, toggle } from './options/option.js';
+import { choice, integer, toggle } from './options/option.js';
 import { VIEWS } from './results/cluster-views.js';
 
-const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
 export const MAX_SHARDS = 256;
 const UNSHARDED = 'The search ran in one piece: only a job on a server with workers is split into shards.';
 
 const options = v.strictObject({
   distance: distanceOption,
   method: v.optional(choice({ description: 'How neighbours become clusters.' }, METHOD_NAMES), 'components'),
-  ratio: v.optional(
-    decimal({ description: 'With directional, a takes b if count(a) >= ratio * count(b) - 1.' }, 1, 1e9),
-    2,
-  ),
+  ratio: ratioOption,
   ...metricOptions,
   view: v.optional(
     choice({ description: 'One row per cluster, per distinct sequence or per input row.' }, [
@@ -69,6 +73,7 @@ export const cluster: Operation<typeof options.entries, ClusterFigures> = {
 };
 
 export function readForClustering(run: EngineRun, inputs: Inputs, options: ClusterOptions): Promise<DistinctInput> {
+  warnOfUnusedRatio(run.summary, options.ratio, [options.method]);
   return readDistinct(run, inputs, options, { mapRows: options.view === 'rows', countRows: options.minCount > 0 });
 }
 

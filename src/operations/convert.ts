@@ -5,13 +5,14 @@ import { alignColumns } from '../formats/align-columns.js';
 import { toText } from '../formats/columns/cast.js';
 import { MISSING } from '../formats/columns/cell-kinds.js';
 import { textAt, utf8DataFromStrings, validityOf } from '../formats/columns/text-column.js';
-import { readTables, type StartedTable } from '../formats/read-tables.js';
+import { closingOnError, readTables, type StartedTable } from '../formats/read-tables.js';
 import { COMMENTS_KEY, type TableBatch, toRecordBatch } from '../formats/table.js';
 import { emptySummary } from '../summary.js';
 import { chooseColumns, findColumn } from './input/choose-columns.js';
 import type { Operation } from './operation.js';
 import { tableOptions } from './options/input-options.js';
 import { names, text, toggle } from './options/option.js';
+import { warningOfUnused, warnOfNoEffect } from './options/unused-options.js';
 
 const options = v.strictObject({
   column: v.optional(text({ description: 'For FASTA and FASTQ: the column of sequences.', value: 'NAME' })),
@@ -43,20 +44,16 @@ export const convert: Operation<typeof options.entries> = {
   async run(inputs, options, context) {
     const summary = emptySummary('convert');
     const { first, tables } = await readTables(inputs.input, options, summary, context);
-    let columns: OutputColumn[];
-    try {
-      columns = first.schema.fields.length === 0 ? [] : planColumns(first, options);
-    } catch (error) {
-      await first.close();
-      throw error;
-    }
+    const columns =
+      first.schema.fields.length === 0 ? [] : await closingOnError(first, () => planColumns(first, options));
+    if (options.metadata && !first.comments) warnOfNoEffect(summary, 'metadata', 'the input is not GFF or GTF');
     const metadata = new Map(options.metadata && first.comments ? [[COMMENTS_KEY, first.comments.join('\n')]] : []);
     const schema = new Schema(
       columns.map(({ field }) => field),
       metadata,
     );
     async function* batches(): AsyncGenerator<RecordBatch> {
-      for await (const table of tables) {
+      for await (const table of warningOfUnused(tables, inputs.input, options, summary)) {
         for await (const given of table.batches) {
           const batch = alignColumns(given, table, first);
           summary.rows += batch.size;

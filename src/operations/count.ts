@@ -1,20 +1,26 @@
 import * as v from 'valibot';
 import { numberClusters } from '../clustering/clusters.js';
-import { METHODS, type MethodName } from '../clustering/methods.js';
+import { METHODS } from '../clustering/methods.js';
 import { range } from '../sequences/arrays.js';
-import { MAX_LENGTH, NONE } from '../sequences/packed.js';
-import { recordDropped } from '../summary.js';
+import { MAX_LENGTH } from '../sequences/packed.js';
+import type { Summary } from '../summary.js';
 import { EngineRun } from './engine/engine-run.js';
 import type { Operation } from './operation.js';
-import { metricOptions, resourceOptions } from './options/engine-options.js';
-import { extractionInputs } from './options/extraction-options.js';
+import {
+  METHOD_NAMES,
+  metricOptions,
+  ratioOption,
+  resourceOptions,
+  warnOfUnusedRatio,
+} from './options/engine-options.js';
+import { asksForExtraction, extractionInputs } from './options/extraction-options.js';
 import { inputOptions } from './options/input-options.js';
-import { choice, decimal, integer, names, text } from './options/option.js';
-import { type Counted, longView, wideView } from './results/count-views.js';
+import { choice, integer, names, text } from './options/option.js';
+import { warnOfNoEffect } from './options/unused-options.js';
+import { longView, wideView } from './results/count-views.js';
+import { countEntries } from './tally/count-entries.js';
 import { mergeBarcodes } from './tally/merge-barcodes.js';
-import { readTally } from './tally/read-tally.js';
-
-const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+import { readTally, type Tally } from './tally/read-tally.js';
 
 const options = v.strictObject({
   feature: v.optional(
@@ -32,10 +38,7 @@ const options = v.strictObject({
     0,
   ),
   barcodeMethod: v.optional(choice({ description: 'How neighbouring barcodes merge.' }, METHOD_NAMES), 'directional'),
-  ratio: v.optional(
-    decimal({ description: 'With directional, a takes b if count(a) >= ratio * count(b) - 1.' }, 1, 1e9),
-    2,
-  ),
+  ratio: ratioOption,
   metric: metricOptions.metric,
   unknown: metricOptions.unknown,
   minCount: v.optional(integer({ description: 'Drop molecules with fewer reads; without UMIs, rows.' }, 0), 0),
@@ -84,6 +87,7 @@ export const count: Operation<typeof options.entries, CountFigures> = {
       maxEntries: run.maxEntries,
     });
     const given = await run.stage('read', () => readTally(run, inputs, options));
+    warnOfUnused(run.summary, options, given);
     const tally =
       barcodeDistance === 0
         ? given
@@ -96,26 +100,7 @@ export const count: Operation<typeof options.entries, CountFigures> = {
       : { labels: range(set.size) };
     const molecules = numberClusters(set, labels, minCount);
 
-    // Molecules come in the order of their entries, which is that of the groups and then the features.
-    const counted: Counted = {
-      entries: new Uint32Array(molecules.size),
-      reads: new Float64Array(molecules.size),
-      molecules: new Uint32Array(molecules.size),
-    };
-    let size = 0;
-    let reads = 0;
-    for (let molecule = 0; molecule < molecules.size; molecule++) {
-      const entry = set.groups?.[molecules.representatives[molecule]] ?? 0;
-      if (size === 0 || counted.entries[size - 1] !== entry) counted.entries[size++] = entry;
-      counted.reads[size - 1] += molecules.totals[molecule];
-      counted.molecules[size - 1]++;
-      reads += molecules.totals[molecule];
-    }
-    counted.entries = counted.entries.subarray(0, size);
-    for (let id = 0; tally.rowCounts && id < set.size; id++) {
-      if (molecules.clusterOf[id] === NONE)
-        recordDropped(run.summary, 'belowMinCount', tally.rowCounts[id], set.counts[id]);
-    }
+    const counted = countEntries(tally, molecules, run.summary);
     const values = options.value ? [options.value] : hasUmis ? (['reads', 'molecules'] as const) : (['reads'] as const);
     const { schema, batches, rowCount } = (options.view === 'wide' ? wideView : longView)(
       tally,
@@ -123,7 +108,21 @@ export const count: Operation<typeof options.entries, CountFigures> = {
       [...values],
       run.summary.warnings,
     );
-    const figures = { entries: size, reads, ...(hasUmis && { molecules: molecules.size }) };
+    const reads = counted.reads.reduce((sum, own) => sum + own, 0);
+    const figures = { entries: counted.entries.length, reads, ...(hasUmis && { molecules: molecules.size }) };
     return run.result<CountFigures>(schema, batches, figures, rowCount);
   },
 };
+
+function warnOfUnused(summary: Summary, given: CountOptions, { hasUmis }: Tally): void {
+  const isSet = (key: 'method' | 'barcodeMethod' | 'metric'): boolean => given[key] !== options.entries[key].default;
+  const mergesBarcodes = given.barcodeDistance > 0;
+  if (isSet('method') && !hasUmis) warnOfNoEffect(summary, 'method', 'there are no UMIs. See --barcode-method');
+  if (isSet('barcodeMethod') && !mergesBarcodes) warnOfNoEffect(summary, 'barcodeMethod', '--barcode-distance is 0');
+  if (isSet('metric') && !hasUmis && !mergesBarcodes) warnOfNoEffect(summary, 'metric', 'nothing is clustered');
+  if (given.column !== undefined && !asksForExtraction(given)) {
+    warnOfNoEffect(summary, 'column', 'no fields are cut from it. See --feature');
+  }
+  const methods = [...(hasUmis ? [given.method] : []), ...(mergesBarcodes ? [given.barcodeMethod] : [])];
+  warnOfUnusedRatio(summary, given.ratio, methods);
+}

@@ -14,7 +14,7 @@ import { spansOf } from '../formats/reads/spans.js';
 import { recordDropped, type Summary } from '../summary.js';
 import { EngineRun } from './engine/engine-run.js';
 import type { FileOperation } from './operation.js';
-import { resourceOptions } from './options/engine-options.js';
+import { resourceOptions, warnOfUnusedRatio } from './options/engine-options.js';
 import {
   geneOptions,
   labelOptions,
@@ -24,6 +24,7 @@ import {
   umiOptions,
 } from './options/molecule-options.js';
 import { choice, integer, toggle } from './options/option.js';
+import { warnOfNoEffect } from './options/unused-options.js';
 
 /** `likelihood` is fitted to all that it is given, so its result would depend on where the file is cut into stretches. */
 const DEDUP_METHODS = [...UMI_METHODS.filter((method) => method !== 'likelihood'), 'percentile'] as const;
@@ -72,6 +73,11 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
     // Progress is the share of the file that is read, which the many short searches would interrupt.
     const run = await EngineRun.start('dedup', options, { ...context, onProgress: undefined });
     const summary = Object.assign(run.summary, { kept: 0, molecules: 0 });
+    warnOfUnusedRatio(summary, options.ratio, [options.method]);
+    for (const key of ['strandedness', 'featureType'] as const) {
+      const isUsed = options[key] === geneOptions[key].default || inputs.annotation?.length;
+      if (!isUsed) warnOfNoEffect(summary, key, 'there is no --annotation');
+    }
     const genesFor =
       hasGenes || options.by === 'gene' ? await prepareGenes(inputs.annotation ?? [], options, summary, context) : null;
     const file = await readAlignments(inputs.input[0], summary, context);

@@ -1,6 +1,7 @@
 import { type RecordBatch, Schema } from 'apache-arrow';
 import * as v from 'valibot';
 import { alignColumns } from '../formats/align-columns.js';
+import { closingOnError } from '../formats/read-tables.js';
 import { FIELD_PLACES_KEY } from '../formats/reads/fields-in-headers.js';
 import { toRecordBatch } from '../formats/table.js';
 import { type CycleFigures, CycleTally } from '../reads/cycles.js';
@@ -48,14 +49,8 @@ export const extract: Operation<typeof options.entries, ExtractFigures> = {
     const started = performance.now();
     const settings = { ...options, lists: run.lists(inputs), observe: cycles.add };
     const { first, tables, fields } = await openInput(inputs.input, settings, summary, context);
-    let schema: Schema;
-    try {
-      const places = placeFields(fields, options.fieldsIn, options.fieldTags ?? []);
-      schema = new Schema(first.schema.fields, new Map([[FIELD_PLACES_KEY, JSON.stringify(places)]]));
-    } catch (error) {
-      await first.close();
-      throw error;
-    }
+    const places = await closingOnError(first, () => placeFields(fields, options.fieldsIn, options.fieldTags ?? []));
+    const schema = new Schema(first.schema.fields, new Map([[FIELD_PLACES_KEY, JSON.stringify(places)]]));
     async function* batches(): AsyncGenerator<RecordBatch> {
       for await (const table of tables) {
         const counted = table.roles?.count ? table.schema.names.indexOf(table.roles.count) : -1;

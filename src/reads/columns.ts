@@ -1,9 +1,10 @@
 import { type Data, Field, Schema, Uint64, Utf8 } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
+import { toText } from '../formats/columns/cast.js';
 import { utf8Data, validityOf, viewOf } from '../formats/columns/text-column.js';
 import { splitHeaders } from '../formats/reads/headers.js';
-import { pickReads, uint64Data } from '../formats/reads/read-batch.js';
-import { emptySpans, joinSpans, pickSpans, type Spans } from '../formats/reads/spans.js';
+import { pickReads, rowRange, uint64Data } from '../formats/reads/read-batch.js';
+import { emptySpans, joinSpans, pickSpans, type Spans, spansOf } from '../formats/reads/spans.js';
 import type { TableBatch } from '../formats/table.js';
 import type { TextColumn } from '../sequences/rows.js';
 import type { Reads } from './reads.js';
@@ -29,6 +30,10 @@ interface Kept {
   place(row: number): string;
 }
 
+/** What a column that extraction works out holds for the reads that it dropped. Nothing stands for nulls. */
+type Dropped = (reads: Reads) => Spans | null | undefined;
+
+const NOTHING: Dropped = () => null;
 const [SLASH, NINE] = Buffer.from('/9');
 /** 0 for a byte that is no base. */
 const UPPER_CASE = new Uint8Array(256);
@@ -38,14 +43,14 @@ for (const byte of Buffer.from('.-=*')) UPPER_CASE[byte] = byte;
 /** Makes table batches of the rows that extraction kept. A column is built when it is asked for. */
 export class ReadColumns {
   readonly schema: Schema;
-  readonly #makers: ((kept: Kept) => Data)[] = [];
+  readonly #columns: { make(kept: Kept): Data; dropped?: Dropped }[] = [];
 
   constructor({ headers, fields, templates, hasQualities, fieldQualities, hasCounts, others }: Layout) {
     const schema: Field[] = [];
-    const add = (name: string, make: (kept: Kept) => Data): void => {
+    const add = (name: string, make: (kept: Kept) => Data, dropped?: Dropped): void => {
       if (schema.some((field) => field.name === name)) return;
       schema.push(new Field(name, name === 'count' && hasCounts ? new Uint64() : new Utf8(), true));
-      this.#makers.push(make);
+      this.#columns.push({ make, dropped });
     };
     const describe = (name: string, label: string): void =>
       add(name, (kept) => utf8Data(gather(headerOf(kept.reads, label)[1], kept)));
@@ -53,21 +58,33 @@ export class ReadColumns {
       add('name', (kept) => utf8Data(gather(fragmentNames(kept.reads, templates[0]), kept)));
     if (headers.includes('description')) describe('description', templates[0]);
     for (const { name, holdsBases } of fields) {
-      add(name, (kept) => {
-        const text = gather(kept.reads.fields.get(name)?.sequences(), kept);
-        return utf8Data(holdsBases ? inUpperCase(text, kept.place) : text);
-      });
+      add(
+        name,
+        (kept) => {
+          const text = gather(kept.reads.fields.get(name)?.sequences(), kept);
+          return utf8Data(holdsBases ? inUpperCase(text, kept.place) : text);
+        },
+        NOTHING,
+      );
       if (fieldQualities && holdsBases && hasQualities) {
-        add(`${name}_quality`, (kept) => utf8Data(gather(kept.reads.fields.get(name)?.qualities(), kept)));
+        add(`${name}_quality`, (kept) => utf8Data(gather(kept.reads.fields.get(name)?.qualities(), kept)), NOTHING);
       }
     }
     for (const [index, label] of templates.entries()) {
       const suffix = index === 0 ? '' : index + 1;
       if (headers.includes('description')) describe(`description${suffix}`, label);
-      add(`sequence${suffix}`, (kept) =>
-        utf8Data(inUpperCase(gather(kept.reads.templates.get(label)?.sequences(), kept), kept.place)),
+      add(
+        `sequence${suffix}`,
+        (kept) => utf8Data(inUpperCase(gather(kept.reads.templates.get(label)?.sequences(), kept), kept.place)),
+        (reads) => reads.given.get(label)?.sequences(),
       );
-      if (hasQualities) add(`quality${suffix}`, (kept) => qualityData(kept, label));
+      if (hasQualities) {
+        add(
+          `quality${suffix}`,
+          (kept) => qualityData(kept, label),
+          (reads) => reads.given.get(label)?.qualities(),
+        );
+      }
     }
     if (hasCounts) {
       add('count', ({ reads: { records }, rows }) =>
@@ -81,8 +98,37 @@ export class ReadColumns {
   batch(reads: Reads, rows: Int32Array): TableBatch {
     const place = (row: number): string => reads.records.place(rows[row]);
     const kept = { reads, rows, place };
-    return { size: rows.length, place, column: (index) => this.#makers[index](kept) };
+    return { size: rows.length, place, column: (index) => this.#columns[index].make(kept) };
   }
+
+  /** Every read, of which `rows` were kept. A dropped one has null fields, and its bases as they were sequenced. */
+  batchWithDropped(reads: Reads, rows: Int32Array): TableBatch {
+    const [kept, all] = [this.batch(reads, rows), this.batch(reads, rowRange(0, reads.size))];
+    const column = (index: number): Data => {
+      const { dropped } = this.#columns[index];
+      return dropped ? interleave(kept.column(index), rows, dropped(reads), reads.size) : all.column(index);
+    };
+    return { ...all, column };
+  }
+}
+
+/** A column with `kept` at `rows`, and elsewhere `others` or nulls. */
+function interleave(kept: Data, rows: Int32Array, others: Spans | null | undefined, size: number): Data {
+  const text = spansOf(toText(kept));
+  const own = emptySpans(text.bytes, size);
+  const rest = others ? { ...others, ends: others.ends.slice() } : emptySpans(text.bytes, size);
+  const isValid = new Uint8Array(size).fill(others ? 1 : 0);
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    own.starts[row] = text.starts[index];
+    own.ends[row] = text.ends[index];
+    rest.ends[row] = rest.starts[row];
+    isValid[row] = Number(kept.getValid(index));
+  }
+  return utf8Data(
+    joinSpans([own, rest]),
+    validityOf(size, (row) => isValid[row] === 1),
+  );
 }
 
 function headerOf(reads: Reads, label: string): [Spans, Spans] {

@@ -154,7 +154,7 @@ function planSearches(settings: ExtractionSettings): Search[] {
       reason: 'noFlanks',
       leaves: 'inside',
     });
-  } else if (settings.between ?? settings.flankErrors ?? settings.flankRead ?? settings.flankIndels) {
+  } else if ((settings.between ?? settings.flankErrors ?? settings.flankRead) !== undefined) {
     throw new HamtileError('usage', 'There are no flanks to look for. Give --left-flank, --right-flank or both.');
   }
   if (searches.length === 0 && strand !== 'forward') {

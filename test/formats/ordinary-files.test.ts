@@ -54,6 +54,7 @@ describe('an ordinary file gives the rows of the clean one', () => {
     'thousands separators': `barcode,count\n${A},"100,000"\n${B},12\n${C},3\n`,
     'a second numeric column': `barcode,length,Read Count\n${A},10,100000\n${B},10,12\n${C},10,3\n`,
     'the 10x suffix': CLEAN.replace(/[ACGTN]{10}/g, '$&-1'),
+    'a repeated header': `barcode,count\n${A},100000\nbarcode,count\n${B},12\n\ufeff"barcode",count\r\n${C},3\n`,
     'uniq -c': ` 100000 ${A}\n     12 ${B}\n      3 ${C}\n`,
   };
   test.each(Object.entries(files))('%s', async (_, content) => {
@@ -226,4 +227,19 @@ test('gives the same rows and lines whatever the size of the chunks', async () =
     expect(tsvOf((await sequences(source(text, 'in', size))).rows) === tsvOf(rows), `chunks of ${size}`).toBe(true);
     await expect(sequences(source(`${text}${A},x,\n`, 'in', size))).rejects.toThrow('in line 270002: the count "x"');
   }
+});
+
+test.each(['BC', 'CB', 'barcode'])('skips the header %s where joined lists repeat it', async (name) => {
+  const rows = randomRows(30_000).map(([sequence]) => [sequence]);
+  for (const part of [rows.slice(0, 2), rows]) {
+    const read = await sequences(`${name}\n${tsvOf(part)}`.repeat(3));
+    expect(tsvOf(read.rows) === tsvOf(part.map(([sequence]) => [sequence, 1])).repeat(3)).toBe(true);
+    expect(read.findings.skippedLines).toBe(2);
+    expect(read.warnings).toEqual(['in: lines that repeat the header were skipped.']);
+  }
+});
+
+test('keeps a row that equals the header where both can be data', async () => {
+  expect(await cells('ACGT\nTTTT\nACGT\n', { header: 'yes' })).toEqual([['ACGT'], ['TTTT'], ['ACGT']]);
+  expect(await cells('word\nlist\nword\n', { header: 'yes' })).toEqual([['word'], ['list'], ['word']]);
 });

@@ -16,6 +16,8 @@ export interface Layout {
   /** Whether the header is one cell short, as when R writes row names. */
   rowNames: boolean;
   startsWithDna: boolean;
+  /** The header's cells, where a later row with just these can only be the header again. */
+  titles?: string[];
 }
 
 const isComment = ({ cells }: SampleRow): boolean => cells[0].startsWith('#');
@@ -59,7 +61,9 @@ export function findLayout(sample: SampleRow[], header: TableOptions['header'] =
   const usual = Math.min(widest, titles ? given.length : commonest(data.map(({ cells }) => cells.length)));
   const size = Math.max(usual, given.findLastIndex((name) => name !== '') + 1);
   const names = uniqueNames(Array.from({ length: size }, (_, index) => given[index] ?? ''));
-  return { names, headerLine: titles?.line, rowsBefore, rowNames, startsWithDna: isDna[0] };
+  const couldBeData = header === 'yes' && given.every((name) => /^[ACGTUN]*$/i.test(name) || looksLikeNumber(name));
+  const repeatable = isDna.includes(true) && !couldBeData ? titles?.cells.slice(0, extent(titles)) : undefined;
+  return { names, headerLine: titles?.line, rowsBefore, rowNames, startsWithDna: isDna[0], titles: repeatable };
 }
 
 /** The last row above the data with a name such as `barcode` over a column of DNA. */

@@ -9,6 +9,7 @@ import { cellColumn, lineOfCell, selectRows } from './cell-columns.js';
 import { DELIMITERS, findDelimiter, parseDelimiter, SAMPLE_ROWS, sampleRows } from './find-delimiter.js';
 import { findLayout, type Layout } from './find-header.js';
 import { formulaPattern, unguardFormulas, unguardName } from './formula-guard.js';
+import { mayRepeatHeader, withoutHeaders } from './repeated-headers.js';
 import { splitCells } from './split-cells.js';
 import { splitRegular } from './split-regular.js';
 
@@ -98,13 +99,14 @@ async function* splitBlocks(
   const formulas = layout.names.map((name) => formulaPattern(delimiter, name));
   const finished = (column: TextColumn, index: number): Data =>
     utf8Data(formulas[index] ? unguardFormulas(column, formulas[index]) : column);
+  const titles = layout.titles?.map((title) => Buffer.from(title));
   const above = splitCells(start.block, separator, layout.rowsBefore);
   let nextLine = start.line + above.lines;
   let unused = 0;
   for (let next: Buffer | null = start.block.subarray(above.bytes); next; next = await lines.next(unused)) {
     const [block, line] = [next, nextLine];
     const regular = splitRegular(block, separator, layout.names.length);
-    if (regular) {
+    if (regular && !(titles?.length && mayRepeatHeader(regular, titles))) {
       const size = regular[0].offsets.length - 1;
       [nextLine, unused] = [line + size, 0];
       if (size > 0) yield regularBatch(regular.map(finished), source.name, line);
@@ -117,8 +119,11 @@ async function* splitBlocks(
       throw new HamtileError('input', `${source.name} line ${nextLine}: a quote is never closed. Close or remove it.`);
     }
     const placeOfCell = (cell: number): string => `${source.name} line ${line + lineOfCell(block, cells, cell)}`;
-    const { rows, comments } = selectRows(block, cells, layout, placeOfCell);
-    if (comments > 0) source.findings.skippedLines = Number(source.findings.skippedLines ?? 0) + comments;
+    const { rows: uncommented, comments } = selectRows(block, cells, layout, placeOfCell);
+    const rows = titles?.length ? withoutHeaders(block, cells, uncommented, titles) : uncommented;
+    if (rows.length < uncommented.length) source.warn('lines that repeat the header were skipped.');
+    const skipped = comments + uncommented.length - rows.length;
+    if (skipped > 0) source.findings.skippedLines = Number(source.findings.skippedLines ?? 0) + skipped;
     if (rows.length === 0) continue;
     yield {
       size: rows.length,

@@ -49,7 +49,7 @@ export function readDistinct(
     const reader = new BudgetedReader(run);
     const input = await readSequenceRows(
       inputs.input,
-      { ...options, lists: run.lists(inputs) },
+      { ...options, lists: run.lists(inputs), keepDropped: packRules.mapRows },
       run.summary,
       reader.monitor,
     );
@@ -61,6 +61,7 @@ export function readDistinct(
       other && (await readOther(run, other, options, { ...packRules, mapRows: false }, { groupNames, groupKeys }));
     const groupNumbers = groupKeys?.sort() ?? null;
     const distinct = { ...counter.finish(groupNumbers), schema, batches, groupNames, groupKeys };
+    distinct.idOfRow = input.withDropped(distinct.idOfRow);
     if (!second) return distinct;
     const { set } = second.counter.finish(groupNumbers);
     set.counts.fill(1);

@@ -61,6 +61,15 @@ export function findColumn(
   throw new HamtileError('input', `${source}: no column "${wanted}" for ${flag}. Its columns are ${listNames(names)}.`);
 }
 
+/** The positions of the columns of `--group-by`. */
+export function findGroups(table: SourceTable, wanted: string[]): number[] {
+  const groups = wanted.map((name) => findColumn(table, name, '--group-by'));
+  const repeated = groups.find((column, at) => groups.indexOf(column) < at);
+  if (repeated === undefined) return groups;
+  const { name } = table.schema.fields[repeated];
+  throw new HamtileError('usage', `--group-by names the column "${name}" twice. Name it once.`);
+}
+
 /** Takes the columns that the options name, and finds the others from the header and the first rows. */
 export function chooseColumns(
   table: SourceTable,
@@ -68,7 +77,7 @@ export function chooseColumns(
   options: InputOptions,
   warnings: string[],
 ): ChosenColumns {
-  const groups = (options.groupBy ?? []).map((name) => findColumn(table, name, '--group-by'));
+  const groups = findGroups(table, options.groupBy ?? []);
   const sequenceName = options.column ?? table.roles?.sequence;
   const countName = options.countColumn === 'none' ? null : (options.countColumn ?? table.roles?.count);
   let sequence = sequenceName === undefined ? undefined : findColumn(table, sequenceName, '--column');

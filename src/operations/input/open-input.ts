@@ -1,4 +1,4 @@
-import { type OpenTables, readTables } from '../../formats/read-tables.js';
+import { closingOnError, type OpenTables, readTables } from '../../formats/read-tables.js';
 import { holdsReads, TAG_NAME } from '../../formats/reads/formats.js';
 import type { Source } from '../../formats/source.js';
 import type { Monitor } from '../../progress.js';
@@ -6,6 +6,7 @@ import type { Step } from '../../reads/reads.js';
 import type { Summary } from '../../summary.js';
 import { asksForExtraction } from '../options/extraction-options.js';
 import type { InputOptions } from '../options/input-options.js';
+import { warningOfUnused } from '../options/unused-options.js';
 
 export interface ReadSettings extends InputOptions {
   /** The reads whose remains become columns. By default, all. */
@@ -14,6 +15,10 @@ export interface ReadSettings extends InputOptions {
   fieldQualities?: boolean;
   /** Sees every batch before anything is cut or dropped. */
   observe?: Step;
+  /** Batches from which reads were dropped get `withDropped`. */
+  keepDropped?: boolean;
+  /** Further SAM tags that get a column. */
+  moreTags?: string[];
 }
 
 export interface OpenInput extends OpenTables {
@@ -36,15 +41,19 @@ export async function openInput(
   const prepared = cuts ? await load() : undefined;
   await prepared?.readLists(monitor);
   const named = [settings.column ?? [], settings.groupBy ?? []].flat().filter((name) => TAG_NAME.test(name));
-  const tags = [...(settings.tags ?? []), ...named];
+  const tags = [...(settings.tags ?? []), ...(settings.moreTags ?? []), ...named];
   const { first, tables, open } = await readTables(sources, { ...settings, tags }, summary, monitor);
   const mayHaveMates = holdsReads(first.findings) && (first.findings.format !== 'fasta' || settings.mates);
-  if (!prepared && !mayHaveMates) return { first, tables, fields: [] };
-  try {
-    const names = sources.map(({ name }) => name);
-    return await (prepared ?? (await load())).open(names, open);
-  } catch (error) {
-    await first.close();
-    throw error;
-  }
+  const checked = (input: OpenInput): OpenInput => ({
+    ...input,
+    tables: warningOfUnused(
+      input.tables,
+      sources,
+      { ...settings, ...(cuts && { mates: undefined, ignoreReadNames: false }) },
+      summary,
+    ),
+  });
+  if (!prepared && !mayHaveMates) return checked({ first, tables, fields: [] });
+  const names = sources.map(({ name }) => name);
+  return checked(await closingOnError(first, async () => (prepared ?? (await load())).open(names, open)));
 }

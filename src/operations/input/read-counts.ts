@@ -3,12 +3,17 @@ import { HamtileError } from '../../errors.js';
 import { toText, toUint32 } from '../../formats/columns/cast.js';
 import { MISSING } from '../../formats/columns/cell-kinds.js';
 import { textAt } from '../../formats/columns/text-column.js';
+import type { SourceTable } from '../../formats/read-table.js';
 import type { TextColumn } from '../../sequences/rows.js';
 
 const MAX_COUNT = 2 ** 53;
 
 /** `unsure` is for files with semicolons, which come from countries of either kind. */
-export type DecimalMark = 'point' | 'comma' | 'unsure';
+type DecimalMark = 'point' | 'comma' | 'unsure';
+
+export function decimalMarkOf({ findings }: SourceTable, { decimalMark }: { decimalMark?: DecimalMark }): DecimalMark {
+  return decimalMark ?? (findings.delimiter === 'semicolon' ? 'unsure' : 'point');
+}
 
 /** A column of any type as counts. Only a row without a sequence may lack its count, which is then 0. */
 export function readCounts(

@@ -12,6 +12,7 @@ import type { Correction } from '../../reads/correction.js';
 import { Extraction } from '../../reads/extraction.js';
 import { Reads, type Step, textField } from '../../reads/reads.js';
 import { recordDropped, type Summary } from '../../summary.js';
+import { requireCompanions } from '../options/companions.js';
 import type { InputOptions } from '../options/input-options.js';
 import type { OpenInput, ReadSettings } from './open-input.js';
 import { asReads } from './table-as-reads.js';
@@ -149,7 +150,11 @@ export class ReadInput {
       }
       for (let code = 1; code < reasons.length; code++) this.#drop(reasons[code], rows[code], counts[code]);
       this.#kept += rows[0];
-      if (rows[0] > 0) yield columns.batch(reads, kept.subarray(0, rows[0]));
+      const survivors = kept.subarray(0, rows[0]);
+      const batch = columns.batch(reads, survivors);
+      if (this.#settings.keepDropped && batch.size < size) {
+        yield { ...batch, withDropped: { batch: columns.batchWithDropped(reads, survivors), kept: survivors } };
+      } else if (batch.size > 0) yield batch;
     }
   }
 
@@ -161,7 +166,7 @@ export class ReadInput {
   #keptTemplates(templates: string[]): string[] {
     const kept = this.#settings.keepReads?.filter((label) => label !== 'none') ?? templates;
     const unknown = kept.find((label) => !templates.includes(label));
-    if (!unknown) return kept;
+    if (!unknown) return [...new Set(kept)];
     throw new HamtileError('usage', `--keep-reads "${unknown}": choose among ${[...templates, 'none'].join(', ')}.`);
   }
 
@@ -202,15 +207,3 @@ const ADVICE: Record<string, string> = {
   whitelistUnmatched: 'they are not near the whitelist. Check its length and strand, and --whitelist-field',
   sampleUnmatched: 'their indexes are not on the sample sheet. Check the length and strand of each index',
 };
-
-/** An option that only adjusts another would otherwise do nothing, unnoticed. */
-function requireCompanions(settings: ReadSettings): void {
-  const { lists, whitelistField, whitelistColumn, whitelistDistance, whitelistMetric, whitelistMargin } = settings;
-  const adjustsWhitelist = whitelistField ?? whitelistColumn ?? whitelistDistance ?? whitelistMetric ?? whitelistMargin;
-  const missing = [
-    adjustsWhitelist !== undefined && !lists?.whitelist.length && '--whitelist',
-    settings.sampleDistance !== undefined && !lists?.samples.length && '--samples',
-    settings.seed !== undefined && settings.subsample === undefined && '--subsample',
-  ].find(Boolean);
-  if (missing) throw new HamtileError('usage', `An option adjusts ${missing}, which is not given. Add it.`);
-}

@@ -2,21 +2,22 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { alignColumns } from '../../formats/align-columns.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { MISSING } from '../../formats/columns/cell-kinds.js';
-import type { StartedTable } from '../../formats/read-tables.js';
+import { closingOnError, type StartedTable } from '../../formats/read-tables.js';
 import type { Source } from '../../formats/source.js';
 import { toRecordBatch } from '../../formats/table.js';
 import type { Monitor } from '../../progress.js';
+import { NONE } from '../../sequences/packed.js';
 import type { SequenceRows } from '../../sequences/rows.js';
 import type { Summary } from '../../summary.js';
 import type { InputOptions } from '../options/input-options.js';
 import { type ChosenColumns, chooseColumns } from './choose-columns.js';
 import { SequenceCleaner, trimText } from './clean-sequences.js';
-import { openInput } from './open-input.js';
-import { readCounts } from './read-counts.js';
+import { openInput, type ReadSettings } from './open-input.js';
+import { decimalMarkOf, readCounts } from './read-counts.js';
 
 export { type InputOptions, inputOptions } from '../options/input-options.js';
 
-/** `batch` holds the input's columns as given. It is built when it is first asked for. */
+/** `batch` holds the input's columns as given, with any rows of `keepDropped`. It is built when it is first asked for. */
 export type InputRows = SequenceRows & { batch: RecordBatch };
 
 export interface SequenceInput {
@@ -25,6 +26,14 @@ export interface SequenceInput {
   groupNames: string[];
   /** Read once. Leaving it early releases the sources. */
   rows: AsyncIterable<InputRows>;
+  /** Once `rows` has ended: spreads their ids over the rows of the `batch`es, with `NONE` for each dropped read. */
+  withDropped(idOfRow: Uint32Array | null): Uint32Array | null;
+}
+
+/** A batch's rows, and which of them were kept unless all were. */
+interface Extent {
+  size: number;
+  kept?: Int32Array;
 }
 
 /**
@@ -33,31 +42,37 @@ export interface SequenceInput {
  */
 export async function readSequenceRows(
   sources: Source[],
-  options: InputOptions,
+  options: ReadSettings,
   summary: Summary,
   monitor: Monitor,
   columnsFor?: (first: StartedTable) => InputOptions,
 ): Promise<SequenceInput> {
   const { first, tables, settled } = await openInput(sources, options, summary, monitor);
   const wanted = { ...options, ...settled, ...columnsFor?.(first) };
-  const choose = async (table: StartedTable): Promise<ChosenColumns> => {
-    try {
-      return chooseColumns(table, table.firstBatch, wanted, summary.warnings);
-    } catch (error) {
-      await table.close();
-      throw error;
-    }
-  };
+  const choose = (table: StartedTable): Promise<ChosenColumns> =>
+    closingOnError(table, () => chooseColumns(table, table.firstBatch, wanted, summary.warnings));
   const { schema } = first;
   const chosen = schema.fields.length > 0 ? await choose(first) : undefined;
+  const extents: Extent[] = [];
   async function* rows(): AsyncGenerator<InputRows> {
     for await (const table of tables) {
       const columns = chosen && table === first ? chosen : await choose(table);
-      yield* sequenceRows(table, first, columns, options, summary);
+      yield* sequenceRows(table, first, columns, options, summary, extents);
     }
   }
   const groupNames = chosen?.groups.map((index) => schema.fields[index].name) ?? options.groupBy ?? [];
-  return { schema, groupNames, rows: rows() };
+  return { schema, groupNames, rows: rows(), withDropped: (ids) => ids && spreadIds(ids, extents) };
+}
+
+function spreadIds(ids: Uint32Array, extents: Extent[]): Uint32Array {
+  if (extents.every(({ kept }) => !kept)) return ids;
+  const spread = new Uint32Array(extents.reduce((rows, { size }) => rows + size, 0)).fill(NONE);
+  let [from, to] = [0, 0];
+  for (const { size, kept } of extents) {
+    for (let row = 0; row < (kept?.length ?? size); row++) spread[to + (kept ? kept[row] : row)] = ids[from++];
+    to += size;
+  }
+  return spread;
 }
 
 async function* sequenceRows(
@@ -66,16 +81,19 @@ async function* sequenceRows(
   columns: ChosenColumns,
   options: InputOptions,
   summary: Summary,
+  extents: Extent[],
 ): AsyncGenerator<InputRows> {
   const { findings, schema } = table;
   findings.column = schema.fields[columns.sequence].name;
   findings.countColumn = columns.count === null ? null : schema.fields[columns.count].name;
-  const mark = options.decimalMark ?? (findings.delimiter === 'semicolon' ? 'unsure' : 'point');
+  const mark = decimalMarkOf(table, options);
   const cleaner = new SequenceCleaner(spellsOutMissing(table, columns.sequence), (message) => {
     if (!summary.warnings.includes(`${table.name}: ${message}`)) summary.warnings.push(`${table.name}: ${message}`);
   });
   for await (const batch of table.batches) {
-    const { size, place } = batch;
+    const { size, place, withDropped } = batch;
+    const given = withDropped?.batch ?? batch;
+    extents.push({ size: given.size, kept: withDropped?.kept });
     const sequences = cleaner.clean(toText(batch.column(columns.sequence)));
     let whole: RecordBatch | undefined;
     yield {
@@ -85,7 +103,7 @@ async function* sequenceRows(
       counts: columns.count === null ? null : readCounts(batch.column(columns.count), sequences, mark, place),
       groups: columns.groups.map((index) => trimText(toText(batch.column(index)))),
       get batch() {
-        whole ??= toRecordBatch(first.schema, alignColumns(batch, table, first));
+        whole ??= toRecordBatch(first.schema, alignColumns(given, table, first));
         return whole;
       },
     };

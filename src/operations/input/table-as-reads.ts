@@ -8,7 +8,7 @@ import type { Layout } from '../../reads/columns.js';
 import type { InputOptions } from '../options/input-options.js';
 import { chooseColumns } from './choose-columns.js';
 import { trimText } from './clean-sequences.js';
-import { readCounts } from './read-counts.js';
+import { decimalMarkOf, readCounts } from './read-counts.js';
 
 export interface TableReads extends Omit<Layout, 'fields' | 'templates'> {
   batches: AsyncIterable<ReadBatch>;
@@ -41,7 +41,6 @@ export function asReads(table: StartedTable, options: InputOptions, warnings: st
         checkQualityLengths(sequences, spans, true, batch.place);
         return spans;
       };
-      const mark = options.decimalMark ?? (table.findings.delimiter === 'semicolon' ? 'unsure' : 'point');
       yield {
         size: batch.size,
         place: batch.place,
@@ -49,7 +48,7 @@ export function asReads(table: StartedTable, options: InputOptions, warnings: st
         headers: name < 0 ? constantSpans('', batch.size) : spansOf(toText(batch.column(name))),
         sequences: () => sequences,
         qualities: once(qualities),
-        counts: count < 0 ? null : readCounts(batch.column(count), bases, mark, batch.place),
+        counts: count < 0 ? null : readCounts(batch.column(count), bases, decimalMarkOf(table, options), batch.place),
         flags: null,
       };
     }

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { HamtileError } from '../../errors.js';
 import type { OtherInput } from '../engine/read-distinct.js';
 import type { Inputs, Operation } from '../operation.js';
 import { text } from './option.js';
@@ -12,5 +13,8 @@ export const againstOptions = {
 };
 
 export function againstOf({ against }: Inputs, options: { againstColumn?: string }): OtherInput | undefined {
+  if (options.againstColumn !== undefined && !against?.length) {
+    throw new HamtileError('usage', '--against-column adjusts --against, which is not given. Add it.');
+  }
   return against?.length ? { sources: against, column: options.againstColumn, flag: '--against-column' } : undefined;
 }

@@ -1,7 +1,10 @@
 import * as v from 'valibot';
+import { METHODS, type MethodName } from '../../clustering/methods.js';
 import type { SearchRules } from '../../search/joins.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
-import { choice, integer, text, toggle } from './option.js';
+import type { Summary } from '../../summary.js';
+import { choice, decimal, integer, text, toggle } from './option.js';
+import { warnOfNoEffect } from './unused-options.js';
 
 const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/i;
 
@@ -16,6 +19,19 @@ export const distanceOption = v.optional(
   integer({ description: 'Sequences this close are neighbours.', short: 'd' }, 0, MAX_LENGTH),
   1,
 );
+
+export const METHOD_NAMES = Object.keys(METHODS) as MethodName[];
+
+export const ratioOption = v.optional(
+  decimal({ description: 'With directional, a takes b if count(a) >= ratio * count(b) - 1.' }, 1, 1e9),
+  2,
+);
+
+/** `methods` are all that the run uses. */
+export function warnOfUnusedRatio(summary: Summary, ratio: number, methods: string[], key = 'ratio'): void {
+  if (ratio === ratioOption.default || methods.includes('directional')) return;
+  warnOfNoEffect(summary, key, 'only the method directional uses it');
+}
 
 /** What a distance means. */
 export const metricOptions = {

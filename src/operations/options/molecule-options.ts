@@ -3,7 +3,7 @@ import { readAnnotation } from '../../alignments/annotation.js';
 import { type GeneAssigner, GenesFromTags } from '../../alignments/genes.js';
 import { GenesFromExons, STRANDEDNESS } from '../../alignments/genes-from-exons.js';
 import type { ClusterUmis } from '../../alignments/umis.js';
-import { METHODS, type MethodName } from '../../clustering/methods.js';
+import { METHODS } from '../../clustering/methods.js';
 import { HamtileError } from '../../errors.js';
 import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
 import { TAG_NAME } from '../../formats/reads/formats.js';
@@ -13,11 +13,11 @@ import { range } from '../../sequences/arrays.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
 import type { Summary } from '../../summary.js';
 import type { EngineRun } from '../engine/engine-run.js';
-import { metricOptions } from './engine-options.js';
-import { choice, decimal, integer, text } from './option.js';
+import { METHOD_NAMES, metricOptions, ratioOption } from './engine-options.js';
+import { choice, integer, text } from './option.js';
 
 /** `unique` merges nothing. */
-export const UMI_METHODS = [...(Object.keys(METHODS) as MethodName[]), 'unique'] as const;
+export const UMI_METHODS = [...METHOD_NAMES, 'unique'] as const;
 
 /** A SAM tag, or one of `words`. */
 export function tagOption(
@@ -50,10 +50,7 @@ export const labelOptions = {
 export const umiOptions = {
   distance: v.optional(integer({ description: 'UMIs this close are neighbours.', short: 'd' }, 0, MAX_LENGTH), 1),
   metric: metricOptions.metric,
-  ratio: v.optional(
-    decimal({ description: 'With directional, a takes b if count(a) >= ratio * count(b) - 1.' }, 1, 1e9),
-    2,
-  ),
+  ratio: ratioOption,
 };
 
 /** Where the gene of an aligned read comes from. */

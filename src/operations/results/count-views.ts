@@ -5,6 +5,7 @@ import { MAX_COLUMNS } from '../../formats/limits.js';
 import { range, take } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
+import type { Counted } from '../tally/count-entries.js';
 import type { Tally } from '../tally/read-tally.js';
 import {
   BATCH_ROWS,
@@ -15,13 +16,6 @@ import {
   resultSchema,
   textField,
 } from './result-columns.js';
-
-/** The entries that have reads, in order, and their figures. */
-export interface Counted {
-  entries: Uint32Array;
-  reads: Float64Array;
-  molecules: Uint32Array;
-}
 
 type Value = 'reads' | 'molecules';
 

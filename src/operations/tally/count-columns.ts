@@ -2,7 +2,7 @@ import { HamtileError } from '../../errors.js';
 import type { StartedTable } from '../../formats/read-tables.js';
 import { TAG_NAME } from '../../formats/reads/formats.js';
 import type { CountOptions } from '../count.js';
-import { chooseColumns, findColumn, listNames } from '../input/choose-columns.js';
+import { chooseColumns, findColumn, findGroups, listNames } from '../input/choose-columns.js';
 
 /** Positions in a table's schema. */
 export interface CountColumns {
@@ -18,8 +18,8 @@ const CELL = ['cell', 'cell_barcode', 'cell_id', 'CB'];
 const FEATURE = ['feature', 'gene', 'gene_id', 'GX', 'XT', 'XF', 'GE', 'GN', 'tag', 'barcode'];
 
 /** The SAM tags that the options name. */
-export function tagsToCount({ tags = [], feature, umi }: CountOptions): string[] {
-  return [...tags, ...[feature ?? '', umi ?? ''].filter((name) => TAG_NAME.test(name))];
+export function tagsToCount({ feature, umi }: CountOptions): string[] {
+  return [feature ?? '', umi ?? ''].filter((name) => TAG_NAME.test(name));
 }
 
 /** Takes the columns that the options name, and finds the others. `fields` were cut from the reads, and come first. */
@@ -27,7 +27,12 @@ export function chooseCountColumns(table: StartedTable, fields: string[], option
   const names = table.schema.fields.map(({ name }) => name);
   const given = (name: string | undefined, flag: string): number | undefined =>
     name === undefined || (name === 'none' && flag !== '--feature') ? undefined : findColumn(table, name, flag);
-  const givenGroups = options.groupBy?.flatMap((name) => given(name, '--group-by') ?? []);
+  const givenGroups =
+    options.groupBy &&
+    findGroups(
+      table,
+      options.groupBy.filter((name) => name !== 'none'),
+    );
   const [givenUmi, givenFeature] = [given(options.umi, '--umi'), given(options.feature, '--feature')];
   const taken = new Set([givenUmi, givenFeature, ...(givenGroups ?? [])]);
   const find = (wanted: string[]): number | undefined => {

@@ -1,7 +1,7 @@
 import { HamtileError } from '../../errors.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
-import type { StartedTable } from '../../formats/read-tables.js';
+import { closingOnError, type StartedTable } from '../../formats/read-tables.js';
 import { rowRange } from '../../formats/reads/read-batch.js';
 import { constantSpans, joinSpans, pickSpans, spansOf } from '../../formats/reads/spans.js';
 import { type Distinct, DistinctCounter } from '../../sequences/distinct-counter.js';
@@ -14,7 +14,7 @@ import { BudgetedReader } from '../engine/read-distinct.js';
 import { chooseColumns } from '../input/choose-columns.js';
 import { trimText } from '../input/clean-sequences.js';
 import { openInput } from '../input/open-input.js';
-import { readCounts } from '../input/read-counts.js';
+import { decimalMarkOf, readCounts } from '../input/read-counts.js';
 import type { Inputs } from '../operation.js';
 import { type CountColumns, chooseCountColumns, tagsToCount } from './count-columns.js';
 
@@ -36,16 +36,10 @@ const TWO_UNDERSCORES = Buffer.from('__');
 export async function readTally(run: EngineRun, inputs: Inputs, options: CountOptions): Promise<Tally> {
   const { summary } = run;
   const reader = new BudgetedReader(run);
-  const settings = { ...options, tags: tagsToCount(options), lists: run.lists(inputs) };
+  const settings = { ...options, moreTags: tagsToCount(options), lists: run.lists(inputs) };
   const { first, tables, fields, settled } = await openInput(inputs.input, settings, summary, reader.monitor);
-  const choose = async (table: StartedTable): Promise<CountColumns> => {
-    try {
-      return chooseCountColumns(table, fields, options);
-    } catch (error) {
-      await table.close();
-      throw error;
-    }
-  };
+  const choose = (table: StartedTable): Promise<CountColumns> =>
+    closingOnError(table, () => chooseCountColumns(table, fields, options));
   const chosen = first.schema.fields.length > 0 ? await choose(first) : { keys: [], umi: null };
   const hasUmis = chosen.umi !== null;
   async function* rows(): AsyncGenerator<SequenceRows> {
@@ -90,7 +84,7 @@ async function* countableRows(
   const holdsDna = keys.map(
     (index) => firstBatch !== undefined && mostly(sampleText(firstBatch.column(index)), isBarcode),
   );
-  const mark = options.decimalMark ?? (findings.delimiter === 'semicolon' ? 'unsure' : 'point');
+  const mark = decimalMarkOf(table, options);
   for await (const batch of table.batches) {
     const { size, place } = batch;
     const text = (index: number): TextColumn => trimText(toText(batch.column(index)));

@@ -31,7 +31,8 @@ export function tagStep(run: Run, sample: Sample, { pattern, hasUmi }: TagPatter
   const maxN = sample.settings.maxN ?? ((minMeanQuality ?? minLength) === undefined ? undefined : 0);
   const filters = { minMeanQuality, minLength, maxN };
   return run.step(`tags-${sample.stem}`, [sample.sources, filters, pattern], async (files) => {
-    const filtered = await run.operate(extract, sample.sources, { ...filters, filterOn: ['R1'], keepReads: ['R1'] });
+    const filterOn = maxN === undefined ? undefined : ['R1'];
+    const filtered = await run.operate(extract, sample.sources, { ...filters, filterOn, keepReads: ['R1'] });
     const countColumn = filtered.schema.names.includes('count') ? 'count' : 'none';
     const matched = await run.operate(extract, [asSource(sample.name, filtered)], {
       pattern,

@@ -26,6 +26,10 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
   async run(run, settings) {
     const isMergeOnly = areClusterFiles(run.inputs.input);
     const samples = isMergeOnly ? await readClusterFiles(run) : await clusterReads(run, settings);
+    if (settings.seed !== 0 && settings.sampleFraction === 1)
+      run.warn('--seed has no effect without --sample-fraction.');
+    if (settings.filterRule !== 'each' && settings.minCountForFilter === 0)
+      run.warn('--filter-rule has no effect without --min-count-for-filter.');
     const reads = samples.map(({ counts }) => total(counts.values()));
     requireRoomToCompare(run, samples, true);
     const merged = await mergeSamples(run, samples, settings);
