@@ -11,6 +11,30 @@ export class ByteStream implements AsyncIterable<Uint8Array> {
 
   /** At least `size` bytes, or all that are left, without consuming them. */
   async peek(size: number): Promise<Buffer> {
+    const { count, length } = await this.#gather(size);
+    if (count === 0) return Buffer.alloc(0);
+    if (count > 1) this.#held.splice(0, count, Buffer.concat(this.#held.slice(0, count), length));
+    return asBuffer(this.#held[0]);
+  }
+
+  /** Exactly `size` bytes, or all that are left, without consuming them. Unlike `peek`, it copies no more than those. */
+  async look(size: number): Promise<Buffer> {
+    const { count, length } = await this.#gather(size);
+    if (count === 1) return asBuffer(this.#held[0]).subarray(0, size);
+    return Buffer.concat(this.#held.slice(0, count), Math.min(size, length));
+  }
+
+  /** Consumes bytes that have been looked at. */
+  skip(size: number): void {
+    let [count, left] = [0, size];
+    while (left > 0 && left >= this.#held[count].length) left -= this.#held[count++].length;
+    this.#held.splice(0, count);
+    if (left > 0) this.#held[0] = this.#held[0].subarray(left);
+    this.#heldBytes -= size;
+  }
+
+  /** How many of the held chunks it takes to have `size` bytes, and their length. */
+  async #gather(size: number): Promise<{ count: number; length: number }> {
     while (this.#heldBytes < size && !this.#drained) {
       const next = await this.#chunks.next();
       if (next.done) this.#drained = true;
@@ -22,9 +46,7 @@ export class ByteStream implements AsyncIterable<Uint8Array> {
     let count = 0;
     let length = 0;
     while (length < size && count < this.#held.length) length += this.#held[count++].length;
-    if (count === 0) return Buffer.alloc(0);
-    if (count > 1) this.#held.splice(0, count, Buffer.concat(this.#held.slice(0, count), length));
-    return asBuffer(this.#held[0]);
+    return { count, length };
   }
 
   /** Consumes at least `size` bytes, or all that are left. An empty result is the end. */

@@ -2,10 +2,8 @@ import { asBuffer } from '../byte-stream.js';
 import { copyBytes, viewOf } from '../columns/text-column.js';
 import { tagKey } from '../reads/alignment-table.js';
 import { FIELD, FIXED_BYTES, tagsStartAt } from '../reads/bam-records.js';
-import { tagEnd } from '../reads/bam-tags.js';
+import { TEXT_TAG, tagEnd } from '../reads/bam-tags.js';
 import type { Spans } from '../reads/spans.js';
-
-const TEXT_TAG = 90;
 
 /** Changes to a batch of records, with a row for each. */
 export interface RecordEdits {
@@ -16,18 +14,19 @@ export interface RecordEdits {
   flags?: (row: number, before: number) => number;
 }
 
-/** The records that `isKept` picks, as they are stored. */
-export function pickRecords({ bytes, starts, ends }: Spans, isKept: (row: number) => boolean): Uint8Array {
-  const picked = Buffer.allocUnsafe(bytes.length);
+/** The records that `isKept` picks, without the flags in `cleared`. */
+export function pickRecords({ bytes, starts, ends }: Spans, isKept: (row: number) => boolean, cleared = 0): Uint8Array {
   let length = 0;
-  for (let row = 0; row < starts.length; row++) {
+  for (let row = 0; row < starts.length; row++) if (isKept(row)) length += 4 + ends[row] - starts[row];
+  const picked = Buffer.allocUnsafe(length);
+  const [source, view] = [viewOf(bytes), viewOf(picked)];
+  for (let row = 0, at = 4; row < starts.length; row++) {
     if (!isKept(row)) continue;
-    const start = starts[row] - 4;
-    while (row + 1 < starts.length && isKept(row + 1)) row++;
-    picked.set(bytes.subarray(start, ends[row]), length);
-    length += ends[row] - start;
+    copyBytes(source, starts[row] - 4, 4 + ends[row] - starts[row], view, at - 4);
+    view.setUint16(at + FIELD.FLAGS, view.getUint16(at + FIELD.FLAGS, true) & ~cleared, true);
+    at += 4 + ends[row] - starts[row];
   }
-  return picked.subarray(0, length);
+  return picked;
 }
 
 /** All the records, with the edits made. */

@@ -1,9 +1,10 @@
 import { HamtileError } from '../../errors.js';
 import { asBuffer } from '../byte-stream.js';
 import { type Alignments, type NumberField, type TextField, tagKey } from './alignment-table.js';
-import { tagEnd, writeTag, writeTagValue } from './bam-tags.js';
-import { once } from './read-batch.js';
-import { emptySpans, type Spans } from './spans.js';
+import { OPERATION_LETTERS, SOFT_CLIP } from './bam-cigar.js';
+import { TEXT_TAG, tagEnd, writeTag, writeTagValue } from './bam-tags.js';
+import { FLAG, once } from './read-batch.js';
+import { doubled, emptySpans, type Spans } from './spans.js';
 import { TextBuilder } from './text-builder.js';
 
 // A record is these fixed fields, then the name with a closing zero, the CIGAR at 4 bytes an operation, the bases at
@@ -33,11 +34,9 @@ export const FIELD = {
 };
 
 export const BASE_LETTERS = Buffer.from('=ACMGRSVTWYHKDBN');
-export const OPERATION_LETTERS = Buffer.from('MIDNSHP=XB??????');
-const SOFT_CLIP = 4;
 const NO_QUALITY = 255;
+const STAR = 42;
 const LONG_CIGAR = tagKey('CG');
-const TEXT_TAG = 90;
 
 /** Records in BAM's own form, to read in place. Offsets are into `view`, which covers `records.bytes`. */
 export interface BamAlignments extends Alignments {
@@ -47,7 +46,9 @@ export interface BamAlignments extends Alignments {
   /** A field of `FIELD`. References and positions count from 0, and are -1 where missing. */
   int32(row: number, field: number): number;
   flags(row: number): number;
-  /** An operation is 4 bytes: its length times 16, plus its place in `OPERATION_LETTERS`. */
+  /** By its flag, or for want of a reference or a position. */
+  isUnmapped(row: number): boolean;
+  /** Where its CIGAR is, however long. */
   operationsStart(row: number): number;
   operationsEnd(row: number): number;
   /** Where the tag with this `tagKey` starts, or -1. */
@@ -91,10 +92,10 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
   };
   /** A CIGAR of over 65,535 operations is kept in the tag CG, and the record's own clips the whole read. */
   const longCigar = (row: number): number => {
-    if (uint16(row, OPERATIONS) !== 2) return -1;
+    if (uint16(row, OPERATIONS) === 0) return -1;
     if (view.getUint32(cigarStart(row), true) !== int32(row, BASES) * 16 + SOFT_CLIP) return -1;
     const at = findTag(row, LONG_CIGAR);
-    return at >= 0 && bytes.toString('latin1', at + 2, at + 4) === 'BI' ? at : -1;
+    return at >= 0 && /^B[Ii]$/.test(bytes.toString('latin1', at + 2, at + 4)) ? at : -1;
   };
   const operationsStart = (row: number): number => {
     const tag = longCigar(row);
@@ -104,15 +105,32 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     const tag = longCigar(row);
     return tag < 0 ? basesStart(row) : nextTag(row, tag);
   };
+  /** From `firsts[row]` on, `places` has where each of the record's tags starts, and then where the record ends. */
+  const tagIndex = once(() => {
+    const firsts = new Int32Array(size + 1);
+    let places: Int32Array = new Int32Array(12 * size);
+    for (let row = 0, count = 0; row < size; row++) {
+      for (let at = tagsStart(row); ; at = nextTag(row, at)) {
+        if (count === places.length) places = doubled(places);
+        places[count++] = at;
+        if (at === ends[row]) break;
+      }
+      firsts[row + 1] = count;
+    }
+    return { firsts, places };
+  });
   /** The values where they are, or null if one is not stored as text. */
   const textTag = (key: number): Spans | null => {
+    const { firsts, places } = tagIndex();
     const values = emptySpans(bytes, size);
     for (let row = 0; row < size; row++) {
-      const at = findTag(row, key);
-      if (at < 0) continue;
-      if (bytes[at + 2] !== TEXT_TAG) return null;
-      values.starts[row] = at + 3;
-      values.ends[row] = nextTag(row, at) - 1;
+      let tag = firsts[row];
+      const last = firsts[row + 1] - 1;
+      while (tag < last && view.getUint16(places[tag], true) !== key) tag++;
+      if (tag === last) continue;
+      if (bytes[places[tag] + 2] !== TEXT_TAG) return null;
+      values.starts[row] = places[tag] + 3;
+      values.ends[row] = places[tag + 1] - 1;
     }
     return values;
   };
@@ -125,14 +143,18 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     }
   };
 
+  const isReference = (index: number): boolean => index >= -1 && index < references.starts.length;
   const names = emptySpans(bytes, size);
   for (let row = 0; row < size; row++) {
     const isWhole = bytes[starts[row] + NAME_BYTES] > 0 && int32(row, BASES) >= 0 && tagsStart(row) <= ends[row];
-    const lastReference = Math.max(int32(row, REFERENCE), int32(row, MATE_REFERENCE));
-    if (!isWhole || lastReference >= references.starts.length) throw damaged(row);
-    names.starts[row] = starts[row] + FIXED_BYTES;
-    const isStar = bytes[starts[row] + NAME_BYTES] === 2 && bytes[names.starts[row]] === 42;
-    names.ends[row] = isStar ? names.starts[row] : cigarStart(row) - 1;
+    const isPlaced = isReference(int32(row, REFERENCE)) && isReference(int32(row, MATE_REFERENCE));
+    if (!isWhole || !isPlaced) throw damaged(row);
+    const start = starts[row] + FIXED_BYTES;
+    let end = cigarStart(row);
+    // Some writers pad the name with more zeros than its closing one.
+    while (end > start && bytes[end - 1] === 0) end--;
+    names.starts[row] = start;
+    names.ends[row] = end === start + 1 && bytes[start] === STAR ? start : end;
   }
 
   const referenceNames = (field: number): Spans =>
@@ -197,12 +219,18 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     view,
     int32,
     flags: numbers.flag,
+    isUnmapped: (row) =>
+      (uint16(row, FLAGS) & FLAG.unmapped) !== 0 || int32(row, REFERENCE) < 0 || int32(row, POSITION) < 0,
     operationsStart,
     operationsEnd,
     findTag,
     asBam: () => alignments,
     text: (field) => texts[field](),
-    numbers: (field) => new Int32Array(size).map((_, row) => numbers[field](row)),
+    numbers(field) {
+      const [values, read] = [new Int32Array(size), numbers[field]];
+      for (let row = 0; row < size; row++) values[row] = read(row);
+      return values;
+    },
     tagNames(row) {
       const found: string[] = [];
       eachTag(row, (start) => found.push(bytes.toString('latin1', start, start + 2)));

@@ -4,6 +4,7 @@ import type { TextBuilder } from './text-builder.js';
 // type, a 32-bit length and the elements.
 
 const [TAB, COMMA, COLON, CHARACTER, ARRAY, HEX, TEXT, INTEGER, FLOAT, DOUBLE] = Buffer.from('\t,:ABHZifd');
+export const TEXT_TAG = TEXT;
 export const VALUE_BYTES = new Uint8Array(256);
 for (const [types, size] of Object.entries({ AcC: 1, sS: 2, iIf: 4, d: 8 })) {
   for (const type of Buffer.from(types)) VALUE_BYTES[type] = size;
@@ -60,6 +61,7 @@ function writeScalar(bytes: Buffer, at: number, type: number, text: TextBuilder)
 /** C's `%g`, which is how samtools prints these numbers. */
 function sixDigits(value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? 'nan' : value > 0 ? 'inf' : '-inf';
+  if (Object.is(value, -0)) return '-0';
   const [digits, exponentText] = value.toExponential(5).split('e');
   const exponent = Number(exponentText);
   if (exponent >= -4 && exponent < 6) return String(Number(value.toPrecision(6)));

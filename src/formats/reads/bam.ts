@@ -45,7 +45,7 @@ async function* bamRecords(source: OpenSource, references: Spans): AsyncGenerato
   for (let needed = 4; ; ) {
     const first = recordsBefore + 1;
     const place = (row: number): string => `${source.name} record ${first + row}`;
-    const block = await source.bytes.take(Math.max(needed, BLOCK_BYTES));
+    const block = await source.bytes.look(Math.max(needed, BLOCK_BYTES));
     if (block.length === 0) return;
     if (block.length < needed) {
       throw new HamtileError(
@@ -64,7 +64,7 @@ async function* bamRecords(source: OpenSource, references: Spans): AsyncGenerato
       records.add(start + 4, start + needed);
       start += needed;
     }
-    source.bytes.unread(block.subarray(start));
+    source.bytes.skip(start);
     recordsBefore += records.size;
     if (records.size > 0) yield bamAlignments(records.take(block), references, place);
   }

@@ -4,7 +4,7 @@ import type { InputFormat } from '../detect.js';
 export const TAG_NAME = /^[A-Za-z][A-Za-z0-9]$/;
 /** A header line, or a record as far as its CIGAR or its bases: a long read does not fit in the head. */
 const SAM_LINE =
-  /^(@(HD|SQ|RG|PG)\t[A-Z]\w:|@CO\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*\t[^\t]+\t\d+\t-?\d+\t[*A-Za-z=.]|\d+[MIDNSHP=X][\dMIDNSHP=X]*(\t[^\t]+\t\d+\t-?\d+\t|$)))/;
+  /^(@(HD|SQ|RG|PG)\t[A-Z]\w:|@CO\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*\t[^\t]+\t\d+\t[-+]?\d+\t[*A-Za-z=.]|\d+[MIDNSHP=X][\dMIDNSHP=X]*(\t[^\t]+\t\d+\t[-+]?\d+\t|$)))/;
 const QSEQ_LINE = /^[^\t]+\t[^\t]*\t\d+\t\d+\t-?\d+\t-?\d+\t[^\t]*\t\d\t[ACGTN.]+\t[!-~]+\t[01YN]$/i;
 
 /** The first lines that are neither blank nor comments, without padding. */

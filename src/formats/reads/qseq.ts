@@ -15,7 +15,7 @@ export async function readQseq(source: OpenSource): Promise<Table> {
 async function* qseqRecords(source: OpenSource): AsyncGenerator<ReadRecords> {
   const encoding = source.options.qualityEncoding ?? 'phred64';
   source.findings.qualityEncoding = encoding;
-  for await (const { fields, place } of tabRecords(source, 'qseq', 11, '#')) {
+  for await (const { fields, place } of tabRecords(source, 'qseq', 11, /^#/)) {
     const [machine, run, lane, tile, x, y, index, read, bases, qualities, passed] = fields;
     checkQualityLengths(bases, qualities, false, place);
     const size = bases.starts.length;

@@ -2,15 +2,14 @@ import { HamtileError } from '../../errors.js';
 import type { OpenSource, Table } from '../table.js';
 import { type Alignments, alignmentTable, type NumberField, type TextField, tagKey } from './alignment-table.js';
 import { once } from './read-batch.js';
-import { peekSamHeader } from './sam-header.js';
+import { HEADER_LINE, peekSamHeader } from './sam-header.js';
+import { isTag, TAG_PREFIX } from './sam-tags.js';
 import { type SamEncoder, samEncoder } from './sam-to-bam.js';
 import { emptySpans, type Spans, spanText } from './spans.js';
 import { checkQualityLengths, parseIntegers, type TabRecords, tabRecords } from './tab-records.js';
 
-const [TAB, STAR, COLON] = Buffer.from('\t*:');
+const [TAB, STAR] = Buffer.from('\t*');
 const LARGEST = 2 ** 31 - 1;
-/** The length of `NM:i:`. */
-const TAG_PREFIX = 5;
 
 const TEXT_INDEX: Record<TextField, number> = {
   name: 0,
@@ -30,9 +29,9 @@ const NUMBERS: Record<NumberField, { index: number; range: [number, number] }> =
 
 export async function readSam(source: OpenSource): Promise<Table> {
   const header = await peekSamHeader(source);
-  const encode = once(() => samEncoder(header));
+  const encode = once(() => samEncoder(header, source.name));
   async function* records(): AsyncGenerator<Alignments> {
-    for await (const lines of tabRecords(source, 'SAM', 11, '@')) yield samAlignments(lines, encode);
+    for await (const lines of tabRecords(source, 'SAM', 11, HEADER_LINE)) yield samAlignments(lines, encode);
   }
   return alignmentTable(records(), source, header);
 }
@@ -47,7 +46,7 @@ function samAlignments({ fields, place }: TabRecords, encode: () => SamEncoder):
     for (let row = 0; row < size; row++) {
       for (let start = tags.starts[row], end = start; start < tags.ends[row]; start = ++end) {
         while (end < tags.ends[row] && bytes[end] !== TAB) end++;
-        if (end - start < TAG_PREFIX || bytes[start + 2] !== COLON || bytes[start + 4] !== COLON) {
+        if (!isTag(bytes, start, end)) {
           throw new HamtileError('input', `${place(row)}: a tag is not of the form NAME:TYPE:VALUE. Correct it.`);
         }
         visit(row, bytes[start] | (bytes[start + 1] << 8), start, end);

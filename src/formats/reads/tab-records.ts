@@ -4,8 +4,7 @@ import { LineReader } from '../text/lines.js';
 import { RecordLines } from './record-lines.js';
 import { SpanList, type Spans, spanText } from './spans.js';
 
-const TAB = 9;
-const SPACE = 32;
+const [TAB, SPACE, HASH, AT, PLUS, MINUS] = Buffer.from('\t #@+-');
 
 /** Lines of a format with fixed, tab-separated fields. */
 export interface TabRecords {
@@ -14,23 +13,23 @@ export interface TabRecords {
   place(row: number): string;
 }
 
-/** Splits each line into `count` fields. Lines that start with one of `skipped` are not records. */
+/** Splits each line into `count` fields. Lines whose start matches `skipped`, and is `#` or `@`, are not records. */
 export async function* tabRecords(
   source: OpenSource,
   format: string,
   count: number,
-  skipped: string,
+  skipped: RegExp,
 ): AsyncGenerator<TabRecords> {
   const reader = new LineReader(source);
   const lists = Array.from({ length: count + 1 }, () => new SpanList());
-  const skippedMarks = [...Buffer.from(skipped)];
   let recordsBefore = 0;
   for (let block = await reader.next(); block; block = await reader.next()) {
     const first = recordsBefore + 1;
     const place = (row: number): string => `${source.name} record ${first + row}`;
     const lines = new RecordLines(block);
     for (let mark = lines.advance(); mark >= 0; mark = lines.advance()) {
-      if (skippedMarks.includes(mark)) continue;
+      const isMarked = mark === HASH || mark === AT;
+      if (isMarked && skipped.test(block.toString('latin1', lines.start, lines.end))) continue;
       let start = lines.start;
       for (let field = 0; field < count; field++) {
         if (start > lines.end) {
@@ -62,8 +61,8 @@ export function parseIntegers(
   const { bytes, starts, ends } = field;
   const values = new Int32Array(starts.length);
   for (let row = 0; row < starts.length; row++) {
-    const isNegative = bytes[starts[row]] === 45;
-    const start = starts[row] + (isNegative ? 1 : 0);
+    const isNegative = bytes[starts[row]] === MINUS;
+    const start = starts[row] + (isNegative || bytes[starts[row]] === PLUS ? 1 : 0);
     let at = start;
     let value = 0;
     while (at < ends[row] && bytes[at] >= 48 && bytes[at] <= 57) value = value * 10 + (bytes[at++] - 48);
