@@ -1,11 +1,10 @@
 import { HamtileError } from '../errors.js';
-import { toText } from '../formats/columns/cast.js';
-import { textAt } from '../formats/columns/text-column.js';
+import type { FeatureBatch } from '../formats/gff/read-gff.js';
 import { readTable } from '../formats/read-table.js';
 import type { Source } from '../formats/source.js';
-import type { TableBatch } from '../formats/table.js';
 import type { Monitor } from '../progress.js';
 import type { Summary } from '../summary.js';
+import { GeneParts } from './gene-parts.js';
 
 export interface Gene {
   id: string;
@@ -16,40 +15,26 @@ export interface Gene {
   reference: string;
 }
 
-export interface Exon {
-  /** Its place in `Annotation.genes`. */
-  gene: number;
+/** The exons of one reference by their starts, with those of a gene merged where they overlap. */
+export interface Exons {
+  reference: string;
   /** From 0, and without the end. */
-  start: number;
-  end: number;
+  starts: number[];
+  ends: number[];
+  /** Places in `Annotation.genes`. */
+  genes: number[];
   /** 1, -1, or 0 for either. */
-  strand: number;
+  strands: number[];
 }
 
+/** Plain JSON, so that a protocol can keep it for its next run. */
 export interface Annotation {
   /** What messages call it. */
   name: string;
   /** In the order of the file. */
   genes: Gene[];
-  /** By the name of the reference sequence. */
-  exons: Map<string, Exon[]>;
+  exons: Exons[];
 }
-
-/** A line of the annotation, as far as it says which gene it is part of. */
-interface Member extends Omit<Gene, 'id'> {
-  geneId: string;
-  id: string;
-  parents: string;
-}
-
-const ATTRIBUTES = {
-  geneId: ['gene_id'],
-  id: ['ID'],
-  parents: ['Parent'],
-  name: ['gene_name', 'gene', 'Name'],
-  biotype: ['gene_biotype', 'gene_type', 'biotype'],
-};
-const MAX_NESTING = 8;
 
 /** Reads the genes of GTF or GFF3 files, each as its features of `featureType`. */
 export async function readAnnotation(
@@ -58,93 +43,57 @@ export async function readAnnotation(
   { signal }: Monitor,
   featureType = 'exon',
 ): Promise<Annotation> {
-  const members = new Map<string, Member>();
-  const parts: (Omit<Exon, 'gene'> & { member: Member })[] = [];
-  const types = new Set<string>();
+  const parts = new GeneParts(featureType);
   for (const source of sources) {
-    const table = await readTable(source, { attributes: Object.values(ATTRIBUTES).flat() }, summary, { signal });
+    const table = await readTable(source, { withoutAttributes: true }, summary, { signal });
     if (table.findings.format !== 'gff') {
       await table.close();
       throw new HamtileError('input', `${source.name}: this is not an annotation. Give a GTF or GFF3 file.`);
     }
-    const columns = table.schema.fields.map(({ name }) => name);
-    let last: Member | undefined;
-    for await (const batch of table.batches) {
-      const cells = (...names: string[]): ((row: number) => string) => firstFilled(batch, columns, names);
-      const [seqid, feature, start, end, strand] = ['seqid', 'feature', 'start', 'end', 'strand'].map((name) =>
-        cells(name),
-      );
-      const [geneId, id, parents, name, biotype] = Object.values(ATTRIBUTES).map((names) => cells(...names));
-      for (let row = 0; row < batch.size; row++) {
-        const type = feature(row);
-        types.add(type);
-        if (type !== featureType && id(row) === '') continue;
-        const own = { geneId: geneId(row), id: id(row), parents: parents(row), reference: seqid(row) };
-        // The exons of a gene in GTF all say the same of it.
-        const isRepeat =
-          own.id === '' &&
-          own.geneId === last?.geneId &&
-          own.parents === last.parents &&
-          own.reference === last.reference;
-        const member: Member = isRepeat && last ? last : { ...own, name: name(row), biotype: biotype(row) };
-        last = member;
-        if (own.id !== '') members.set(own.id, member);
-        if (type !== featureType) continue;
-        if (own.geneId + own.id + own.parents === '') {
-          throw new HamtileError(
-            'input',
-            `${batch.place(row)}: this ${type} names no gene. Give it a gene_id or a Parent.`,
-          );
-        }
-        const sign = strand(row) === '+' ? 1 : strand(row) === '-' ? -1 : 0;
-        parts.push({ member, start: Number(start(row)) - 1, end: Number(end(row)), strand: sign });
-      }
-    }
+    for await (const { features } of table.batches as AsyncIterable<FeatureBatch>) parts.add(features);
   }
   const name = sources.map((source) => source.name).join(', ');
-  if (parts.length === 0) {
-    const way = `Set --feature-type to one of ${[...types].slice(0, 12).join(', ')}`;
+  if (parts.runs.length === 0) {
+    const types = [...parts.types].slice(0, 12).join(', ');
+    const way = types ? `Set --feature-type to one of ${types}` : 'Give a file that has genes';
     throw new HamtileError('input', `${name}: there are no features of type "${featureType}". ${way}.`);
   }
+  return { name, ...assemble(parts) };
+}
 
-  const annotation: Annotation = { name, genes: [], exons: new Map() };
+function assemble(parts: GeneParts): Omit<Annotation, 'name'> {
+  const genes: Gene[] = [];
   const numbers = new Map<string, number>();
-  for (const { member, start, end, strand } of parts) {
-    const exons = annotation.exons.get(member.reference) ?? [];
-    annotation.exons.set(member.reference, exons);
-    for (const gene of genesOf(member, members, MAX_NESTING)) {
-      if (!numbers.has(gene.id)) numbers.set(gene.id, annotation.genes.push(gene) - 1);
-      exons.push({ gene: numbers.get(gene.id) ?? 0, start, end, strand });
+  /** For each reference, the parts of each of its genes. */
+  const owned = new Map<string, Map<number, number[]>>();
+  for (const [run, { member, first }] of parts.runs.entries()) {
+    const byGene = owned.get(member.reference) ?? new Map<number, number[]>();
+    owned.set(member.reference, byGene);
+    for (const gene of parts.genesOf(member)) {
+      const number = numbers.get(gene.id) ?? genes.push(gene) - 1;
+      numbers.set(gene.id, number);
+      const own = byGene.get(number) ?? [];
+      byGene.set(number, own);
+      for (let part = first; part < (parts.runs[run + 1]?.first ?? parts.size); part++) own.push(part);
     }
   }
-  return annotation;
+  return { genes, exons: [...owned].map(([reference, byGene]) => ({ reference, ...merge(byGene, parts) })) };
 }
 
-/** GTF names the gene on each line. In GFF3 it is at the top of the chain of parents. */
-function genesOf(member: Member, members: Map<string, Member>, depth: number): Gene[] {
-  const { geneId, id, parents, name, biotype, reference } = member;
-  if (parents === '' || depth === 0) {
-    const geneName = geneId || id.replace(/^gene:/, '');
-    return [{ id: geneName, name: name || geneName, biotype, reference }];
+function merge(byGene: Map<number, number[]>, { starts, ends, strands }: GeneParts): Omit<Exons, 'reference'> {
+  const merged: { start: number; end: number; gene: number; strand: number }[] = [];
+  for (const [gene, own] of byGene) {
+    let last: (typeof merged)[number] | undefined;
+    for (const part of own.sort((a, b) => starts[a] - starts[b])) {
+      if (last?.strand === strands[part] && starts[part] <= last.end) last.end = Math.max(last.end, ends[part]);
+      else last = merged[merged.push({ start: starts[part], end: ends[part], gene, strand: strands[part] }) - 1];
+    }
   }
-  const parentIds = members.has(parents) ? [parents] : parents.split(',');
-  return parentIds.flatMap((parent) => {
-    const known = members.get(parent);
-    // A parent that has no line of its own ends the chain, and so does one among several in a chain that is long.
-    return genesOf(
-      known ?? { ...member, id: parent, parents: '' },
-      members,
-      Math.floor((depth - 1) / Math.min(2, parentIds.length)),
-    );
-  });
-}
-
-function firstFilled(batch: TableBatch, columns: string[], names: string[]): (row: number) => string {
-  const texts = names
-    .filter((name) => columns.includes(name))
-    .map((name) => toText(batch.column(columns.indexOf(name))));
-  return (row) => {
-    const filled = texts.find(({ offsets }) => offsets[row] < offsets[row + 1]);
-    return filled ? textAt(filled, row) : '';
+  merged.sort((a, b) => a.start - b.start);
+  return {
+    starts: merged.map(({ start }) => start),
+    ends: merged.map(({ end }) => end),
+    genes: merged.map(({ gene }) => gene),
+    strands: merged.map(({ strand }) => strand),
   };
 }

@@ -1,9 +1,9 @@
 import { HamtileError } from '../errors.js';
 import type { AlignmentHeader } from '../formats/reads/alignment-table.js';
+import { ON_READ, ON_REFERENCE } from '../formats/reads/bam-cigar.js';
 import { type BamAlignments, FIELD } from '../formats/reads/bam-records.js';
 import { FLAG } from '../formats/reads/read-batch.js';
-import { ON_REFERENCE } from '../formats/reads/sam-to-bam.js';
-import type { Annotation, Exon, Gene } from './annotation.js';
+import type { Annotation, Exons, Gene } from './annotation.js';
 import { type GeneAssigner, NO_GENE, SEVERAL_GENES } from './genes.js';
 
 /** How read 1, or a single read, lies on its transcript: the same way, the opposite way, or either. */
@@ -11,9 +11,9 @@ export const STRANDEDNESS = ['forward', 'reverse', 'none'] as const;
 export type Strandedness = (typeof STRANDEDNESS)[number];
 
 /** Bit i is set where the CIGAR operation i puts bases on the reference: M, = and X. */
-const ALIGNED = 0b110000001;
+const ALIGNED = ON_READ & ON_REFERENCE;
 
-/** The exons of one reference by their starts, with those of a gene merged where they overlap. */
+/** `Exons`, made ready for searching. */
 interface ExonIndex {
   starts: Float64Array;
   ends: Float64Array;
@@ -33,9 +33,10 @@ export class GenesFromExons implements GeneAssigner {
   constructor({ name, genes, exons }: Annotation, { references }: AlignmentHeader, strandedness: Strandedness) {
     this.genes = genes;
     this.#sign = { forward: 1, reverse: -1, none: 0 }[strandedness];
-    const byPlainName = new Map([...exons].map(([reference, list]) => [plainName(reference), list]));
+    const byName = new Map(exons.map((list) => [list.reference, list]));
+    const byPlainName = new Map(exons.map((list) => [plainName(list.reference), list]));
     this.#indexes = references.map((reference) => {
-      const list = exons.get(reference.name) ?? byPlainName.get(plainName(reference.name));
+      const list = byName.get(reference.name) ?? byPlainName.get(plainName(reference.name));
       return list && indexExons(list);
     });
     if (references.length > 0 && this.#indexes.every((index) => !index)) {
@@ -49,14 +50,15 @@ export class GenesFromExons implements GeneAssigner {
     const genes = new Int32Array(size).fill(NO_GENE);
     for (let row = 0; row < size; row++) {
       const flags = batch.flags(row);
-      const index = flags & FLAG.unmapped ? undefined : this.#indexes[batch.int32(row, FIELD.REFERENCE)];
+      const index = batch.isUnmapped(row) ? undefined : this.#indexes[batch.int32(row, FIELD.REFERENCE)];
       if (!index) continue;
       const isOpposite = Boolean(flags & FLAG.reversed) !== Boolean(flags & FLAG.paired && flags & FLAG.secondMate);
       const strand = isOpposite ? -this.#sign : this.#sign;
       let position = batch.int32(row, FIELD.POSITION);
       for (let at = batch.operationsStart(row), end = batch.operationsEnd(row); at < end; at += 4) {
         const operation = view.getUint32(at, true);
-        const [kind, length] = [operation & 15, operation >>> 4];
+        const kind = operation & 15;
+        const length = operation >>> 4;
         if ((ALIGNED >> kind) & 1) genes[row] = addOverlaps(genes[row], index, position, position + length, strand);
         if ((ON_REFERENCE >> kind) & 1) position += length;
       }
@@ -91,25 +93,19 @@ function addOverlaps(found: number, index: ExonIndex, start: number, end: number
   return gene;
 }
 
-function indexExons(exons: Exon[]): ExonIndex {
-  const merged: Exon[] = [];
-  const lastOfGene = new Map<number, Exon>();
+function indexExons({ starts, ends, genes, strands }: Exons): ExonIndex {
   const geneEnds = new Map<number, number>();
-  for (const exon of exons.toSorted((a, b) => a.start - b.start)) {
-    const last = lastOfGene.get(exon.gene);
-    if (last && last.strand === exon.strand && exon.start <= last.end) last.end = Math.max(last.end, exon.end);
-    else lastOfGene.set(exon.gene, merged[merged.push({ ...exon }) - 1]);
-    geneEnds.set(exon.gene, Math.max(exon.end, geneEnds.get(exon.gene) ?? 0));
+  const reaches = new Float64Array(ends);
+  for (const [exon, gene] of genes.entries()) {
+    geneEnds.set(gene, Math.max(ends[exon], geneEnds.get(gene) ?? 0));
+    if (exon > 0) reaches[exon] = Math.max(reaches[exon], reaches[exon - 1]);
   }
-  const ends = Float64Array.from(merged, ({ end }) => end);
-  const reaches = ends.slice();
-  for (let exon = 1; exon < reaches.length; exon++) reaches[exon] = Math.max(reaches[exon], reaches[exon - 1]);
   return {
-    starts: Float64Array.from(merged, ({ start }) => start),
-    ends,
+    starts: new Float64Array(starts),
+    ends: new Float64Array(ends),
     reaches,
-    genes: Int32Array.from(merged, ({ gene }) => gene),
-    strands: Int8Array.from(merged, ({ strand }) => strand),
+    genes: new Int32Array(genes),
+    strands: new Int8Array(strands),
     geneEnds,
   };
 }

@@ -1,5 +1,6 @@
 import { tagKey } from '../formats/reads/alignment-table.js';
 import type { BamAlignments } from '../formats/reads/bam-records.js';
+import { TEXT_TAG } from '../formats/reads/bam-tags.js';
 import { once } from '../formats/reads/read-batch.js';
 import { joinSpans, spanText } from '../formats/reads/spans.js';
 import { GroupKeys } from '../sequences/group-keys.js';
@@ -22,7 +23,6 @@ export interface GeneAssigner {
 /** Those of Cell Ranger and STARsolo, featureCounts, Drop-seq, and HTSeq. */
 export const GENE_TAGS = ['GX', 'XT', 'GE', 'gn', 'GN', 'XF'];
 
-const TEXT_TAG = 90;
 const UNASSIGNED = /^(?:-?|NA|Unassigned.*|__.*|CODING|UTR|INTRONIC|INTERGENIC|RIBOSOMAL)$/;
 const AMBIGUOUS = /[;,]|^(?:__ambiguous|Unassigned_Ambiguity)/;
 

@@ -17,8 +17,8 @@ export interface TableOptions {
   qualityEncoding?: 'phred33' | 'phred64' | 'solexa';
   /** SAM tags that get a column even if the first records lack them. */
   tags?: string[];
-  /** The attributes of GFF and GTF that get a column. By default all, which takes a pass of its own to find them. */
-  attributes?: string[];
+  /** Gives the attributes of GFF and GTF no columns, which saves the pass that finds them. */
+  withoutAttributes?: boolean;
 }
 
 /** A source with its compression and byte-order mark taken off, ready for the reader of its format. */

@@ -107,6 +107,18 @@ test('needs one base on the right strand, turns read 2 round, and takes 1 for ch
   expect((await assign(reads, TWO_GENES)).found).toEqual(['none', 'a', 'none', 'a', 'several', 'b', 'none']);
 });
 
+test('reads attributes in any order, however they are quoted or escaped', async () => {
+  const gtf = [
+    'note "x; gene_id wrong"; gene_id "a"; gene_name "A";',
+    '"gene_id ""b""; gene_name ""B"";"',
+    'transcript_id t; Parent "t"; gene_id c',
+    'Parent=t;gene_id=ignored',
+  ].map((attributes, index) => line('1', 'exon', 100 * index + 1, 100 * index + 50, '+', attributes));
+  const parents = line('1', 'mRNA', 1, 9, '+', 'ID=t;Parent=d') + line('1', 'gene', 1, 9, '+', 'ID=d;Name=D%3B%09x');
+  const { genes } = await assign([], (gtf.join('') + parents).replaceAll('\n', '\r\n'));
+  expect(genes.map(({ id, name }) => `${id} ${name}`)).toEqual(['a A', 'b B', 'c c', 'd D; x']);
+});
+
 test('dedup groups by the genes of an annotation', async () => {
   const reads = [110, 150, 180, 250, 260, 900].map((position) => read(`r${position}_ACGT`, position));
   const { names, summary } = await runDedup(reads, {}, TWO_GENES);
@@ -133,6 +145,9 @@ test('says what is wrong with an annotation that cannot serve', async () => {
   expect((await assign(reads, line('1', 'CDS', 1, 9, '+', 'ID=a'), 'forward', 'CDS')).found).toEqual(['a']);
   await expect(assign(reads, line('1', 'exon', 1, 9, '+', 'note "x";'))).rejects.toThrow(
     /line 1: this exon names no gene/,
+  );
+  await expect(assign(reads, `#\n\n${line('1', 'exon', 9, 1, '+', 'gene_id "a";')}`)).rejects.toThrow(
+    /line 3: this exon ends before/,
   );
   await expect(assign(reads, '>chr1\nACGT\n')).rejects.toThrow(/not an annotation/);
 });
