@@ -31,7 +31,7 @@ export interface Molecules {
   set: SequenceSet;
 }
 
-export async function findMolecules({ rows, columns }: UmiRows, cluster: ClusterUmis): Promise<Molecules> {
+export function distinctUmis({ rows, columns }: UmiRows): Pick<Molecules, 'set' | 'idOf'> {
   const keys = new GroupKeys();
   const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false, mapRows: true }, keys);
   for (let from = 0; from < rows.length; from += ROWS_AT_ONCE) {
@@ -39,7 +39,11 @@ export async function findMolecules({ rows, columns }: UmiRows, cluster: Cluster
     counter.add({ size: reads.length, sequences: withoutPlus(umis), counts: reads, groups, place: () => 'the UMIs' });
   }
   const { set, idOfRow } = counter.finish();
-  const idOf = idOfRow ?? new Uint32Array(0);
+  return { set, idOf: idOfRow ?? new Uint32Array(0) };
+}
+
+export async function findMolecules(umis: UmiRows, cluster: ClusterUmis): Promise<Molecules> {
+  const { set, idOf } = distinctUmis(umis);
   const labels = set.size > 0 ? (await cluster(set)).labels : new Uint32Array(0);
   const { size, clusterOf, representatives } = numberClusters(set, labels);
   return { size, moleculeOf: take(clusterOf, idOf), idOf, representatives, set };

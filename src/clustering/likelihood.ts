@@ -5,7 +5,7 @@ import type { Model } from './likelihood/model.js';
 import type { Method } from './method.js';
 
 /** Sequences that the model is fitted to. */
-const SAMPLE_SIZE = 30_000;
+export const SAMPLE_SIZE = 30_000;
 
 /**
  * In rank order, a sequence joins the neighbour that would be misread as it most often, if its count is likelier as
@@ -23,7 +23,7 @@ export const likelihood: Method = async (set, search, { rules }) => {
 };
 
 /** The model's rates are for each correct read of a base; users know them for each read of it. */
-function ratesPerBase(model: Model, hasIndels: boolean): Record<string, number> {
+export function ratesPerBase(model: Model, hasIndels: boolean): Record<string, number> {
   const substitutions = 3 * Math.exp(model.logSubstitution);
   const indels = 4 * Math.exp(model.logInsertion) + Math.exp(model.logDeletion);
   const rate = (odds: number): number => Number((odds / (1 + substitutions + (hasIndels ? indels : 0))).toPrecision(3));

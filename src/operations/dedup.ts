@@ -1,5 +1,8 @@
 import * as v from 'valibot';
+import { fittedLikelihood } from '../alignments/dedup/fitted-likelihood.js';
 import { type DedupRules, judgeRecords } from '../alignments/dedup/judge-records.js';
+import type { MoleculeTags } from '../alignments/dedup/molecule-tags.js';
+import type { MoleculeRules } from '../alignments/dedup/open-groups.js';
 import { findRareUmis } from '../alignments/dedup/rare-umis.js';
 import { type Block, REASONS, VERDICT } from '../alignments/dedup/verdicts.js';
 import { GenesFromTags } from '../alignments/genes.js';
@@ -7,10 +10,8 @@ import { findLabels } from '../alignments/labels.js';
 import { HamtileError } from '../errors.js';
 import { editRecords, pickRecords } from '../formats/bam/edit-records.js';
 import { type AlignmentFile, readAlignments } from '../formats/bam/read-alignments.js';
-import { writeBam } from '../formats/bam/write-bam.js';
-import { textFromStrings } from '../formats/columns/text-column.js';
+import { sortedByPosition, writeBam } from '../formats/bam/write-bam.js';
 import { FLAG } from '../formats/reads/read-batch.js';
-import { spansOf } from '../formats/reads/spans.js';
 import { recordDropped, type Summary } from '../summary.js';
 import { EngineRun } from './engine/engine-run.js';
 import type { FileOperation } from './operation.js';
@@ -26,8 +27,7 @@ import {
 import { choice, integer, toggle } from './options/option.js';
 import { warnOfNoEffect } from './options/unused-options.js';
 
-/** `likelihood` is fitted to all that it is given, so its result would depend on where the file is cut into stretches. */
-const DEDUP_METHODS = [...UMI_METHODS.filter((method) => method !== 'likelihood'), 'percentile'] as const;
+const DEDUP_METHODS = [...UMI_METHODS, 'percentile'] as const;
 
 const options = v.strictObject({
   by: v.optional(
@@ -54,6 +54,8 @@ export interface DedupFigures {
   /** With `keepDuplicates`: the records that were flagged, and those that are in no molecule. */
   duplicates?: number;
   ungrouped?: number;
+  /** The error rates that `likelihood` found. */
+  model?: Record<string, number>;
 }
 
 export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
@@ -81,15 +83,13 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
     const genesFor =
       hasGenes || options.by === 'gene' ? await prepareGenes(inputs.annotation ?? [], options, summary, context) : null;
     const file = await readAlignments(inputs.input[0], summary, context);
-    const method = options.method === 'percentile' ? 'unique' : options.method;
     let rules: DedupRules;
     try {
       rules = {
         ...options,
         ...findLabels(file, options),
         genes: genesFor?.(file.header) ?? null,
-        cluster: umiClustering(run, { ...options, method }),
-        findRare: options.method === 'percentile' ? findRareUmis : undefined,
+        ...moleculeRules(run, options),
         budget: run.budget,
       };
     } catch (error) {
@@ -103,11 +103,11 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
       const tally = new Float64Array(REASONS.length + 1);
       for await (const block of judgeRecords(file, rules, figures)) {
         context.signal?.throwIfAborted();
-        const { records, verdicts } = block;
-        for (const verdict of verdicts) tally[-1 - verdict]++;
-        yield options.keepDuplicates
-          ? tagged(block, rules)
-          : pickRecords(records, (row) => verdicts[row] === VERDICT.kept);
+        const { records, verdicts, tags } = block;
+        for (let row = 0; row < verdicts.length; row++) tally[-1 - verdicts[row]]++;
+        yield tags
+          ? tagged(block, tags, rules)
+          : pickRecords(records, (row) => verdicts[row] === VERDICT.kept, FLAG.duplicate);
       }
       summary.molecules = figures.molecules;
       report(summary, tally, file, rules);
@@ -119,14 +119,24 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
       summary.seconds.read = (performance.now() - started) / 1000 - (summary.seconds.search ?? 0);
       await run.noteDevice();
     }
-    return { chunks: writeBam(file.header, records()), summary };
+    return { chunks: writeBam(sortedByPosition(file.header), records()), summary };
   },
 };
 
-function tagged({ records, verdicts, molecules = [], umis = [] }: Block, { umi }: DedupRules): Uint8Array {
-  const MI = spansOf(textFromStrings(molecules));
+function moleculeRules(run: EngineRun, given: v.InferOutput<typeof options>): MoleculeRules {
+  const { method, metric, distance } = given;
+  if (method === 'percentile')
+    return { cluster: umiClustering(run, { ...given, method: 'unique' }), findRare: findRareUmis };
+  if (method !== 'likelihood' || distance === 0) return { cluster: umiClustering(run, { ...given, method }) };
+  const rules = { metric, distance, wildcard: false, bothStrands: false };
+  const { learn, cluster } = fittedLikelihood(run.search, rules, (model) => Object.assign(run.summary, { model }));
+  return { learn, cluster: (set) => run.stage('search', () => cluster(set)) };
+}
+
+function tagged({ records, verdicts }: Block, tags: MoleculeTags, { umi }: DedupRules): Uint8Array {
+  const MI = tags.numberTexts();
   return editRecords(records, {
-    tags: umi ? { MI, UB: spansOf(textFromStrings(umis)) } : { MI },
+    tags: umi ? { MI, UB: tags.umis } : { MI },
     flags: (row, before) => (verdicts[row] === VERDICT.duplicate ? before | FLAG.duplicate : before & ~FLAG.duplicate),
   });
 }

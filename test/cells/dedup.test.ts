@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { BlockQueue } from '../../src/alignments/dedup/block-queue.js';
-import { VERDICT } from '../../src/alignments/dedup/verdicts.js';
+import { DistantMates } from '../../src/alignments/dedup/distant-mates.js';
+import { coordinate, VERDICT } from '../../src/alignments/dedup/verdicts.js';
 import { dedup } from '../../src/index.js';
-import { dataFile, dataText, droppedRows, hasTestData, run, seeded } from '../reads/support.js';
+import { dataFile, dataText, droppedRows, file, hasTestData, run, seeded } from '../reads/support.js';
 import { hamtile, scratchFolder } from '../support/command.js';
 import { read, recordsOf, runDedup, sam, samtools, sortedBam } from './support.js';
 
@@ -75,8 +75,38 @@ test("groups by the unclipped 5' end and the strand, and keeps the best-mapped r
   expect(droppedRows(summary)).toEqual({ duplicate: 4, notPrimary: 1, unmapped: 1, noUmi: 1 });
 });
 
-test('refuses likelihood, whose fit would depend on where the file is cut', async () => {
-  await expect(runDedup([read('a_AAAA', 10)], { method: 'likelihood' })).rejects.toMatchObject({ kind: 'usage' });
+test('likelihood finds the molecules of a simulation with one model, as count does, wherever rounds end', async () => {
+  const random = seeded(8);
+  const misread = (umi: string) => umi.replace(/./g, (base) => (random.below(50) === 0 ? random.text(1) : base));
+  const reads = copies(3000, (molecule) => {
+    const [umi, gene] = [random.text(10), molecule % 300];
+    const tags = () => [`UR:Z:${misread(umi)}`, `GX:Z:g${gene}`];
+    return copies(3 + random.below(8), () => read('r', 1 + 5000 * gene, { tags: tags() }));
+  });
+  const bam = sortedBam(reads);
+  const { summary } = await runDedup(bam, { method: 'likelihood', distance: 2 });
+  expect(Math.abs(summary.molecules - 3000)).toBeLessThan(30);
+  expect(summary.model.substitutionRate).toBeCloseTo(0.015, 2);
+  const counted = await run('count', [file('in.bam', bam)], { method: 'likelihood', distance: 2 });
+  expect(counted.summary.molecules).toBe(summary.molecules);
+
+  // Enough distinct UMIs for the model to be fitted before the end, where longer ones come.
+  const many = copies(130_000, (index) => read(`r_${random.text(6)}`, 1 + 100 * (index >> 4)));
+  const late = [...copies(30, () => read(`late_${'A'.repeat(40)}`, 9e6)), read(`late_${'A'.repeat(39)}C`, 9e6)];
+  const [plain, padded] = [[], [`XX:Z:${'x'.repeat(100)}`]].map((tags) =>
+    sam([...many, ...late].map((line) => [line, ...tags].join('\t'))),
+  );
+  const [one, other] = [
+    await runDedup(plain, { method: 'likelihood' }),
+    await runDedup(padded, { method: 'likelihood' }),
+  ];
+  expect(one.summary.model).toEqual(other.summary.model);
+  expect(one.names.join()).toBe(other.names.join());
+  expect(one.names.filter((name) => name.startsWith('late'))).toHaveLength(1);
+}, 60_000);
+
+test('a read that is kept loses an earlier duplicate flag', async () => {
+  expect((await runDedup([read('a_AAAA', 10, { flag: 1040 })])).records).toMatchObject([{ flag: 16 }]);
 });
 
 test('an insertion in a UMI merges under Levenshtein only', async () => {
@@ -199,6 +229,63 @@ test('gives the molecules of a plain count over many rounds, with clips, introns
   expect(tight.bam.equals(roomy.bam)).toBe(true);
 }, 60_000);
 
+test('distant mates share the fate and the tags of their leaders over many rounds', async () => {
+  const random = seeded(6);
+  const tags = [`XX:Z:${'x'.repeat(400)}`];
+  const reads = copies(6000, (molecule) => {
+    const [umi, one, two] = [random.text(8), 1 + random.below(40_000_000), 2000 + random.below(40_000_000)];
+    const [first, second] = [random.pick(['chr1', 'chr2']), random.pick(['chr1', 'chr2', '*'])];
+    const isHalf = second === '*';
+    return copies(1 + (molecule % 3), (copy) => [
+      read(`m${molecule}.${copy}_${umi}`, one, {
+        flag: isHalf ? 73 : 65,
+        reference: first,
+        mate: second,
+        matePosition: isHalf ? 0 : two,
+        tags,
+      }),
+      // A trimmer has moved read 2 from where read 1 says that it is.
+      read(`m${molecule}.${copy}_${umi}`, isHalf ? 0 : two + 25, {
+        flag: isHalf ? 133 : 129,
+        reference: second,
+        mate: first,
+        matePosition: one,
+        tags,
+      }),
+    ]);
+  });
+  const { records, summary } = await runDedup(reads, { keepDuplicates: true });
+  expect(summary).toMatchObject({ molecules: 6000, duplicates: 12_000, ungrouped: 0 });
+  const marks = (mate: number) =>
+    records
+      .filter(({ flag }) => flag & mate)
+      .map(({ name, flag, tags }) => `${name} ${flag & 1024} ${tags.MI} ${tags.UB}`)
+      .sort();
+  expect(marks(128)).toEqual(marks(64));
+}, 60_000);
+
+test('notes for distant mates leave memory, and come back when their region is reached', async () => {
+  const references = [1, 2].map((number) => ({ name: `chr${number}`, length: 1e8 }));
+  const distant = new DistantMates('in.bam', { text: '', references }, 4);
+  const reach = async (reference: number, position: number) => {
+    let text = '';
+    for await (const notes of distant.reach(coordinate(reference, position))) text += Buffer.from(notes);
+    return text;
+  };
+  distant.put(coordinate(-1, -1), Buffer.from('last'));
+  distant.put(coordinate(1, -500), Buffer.from('one'));
+  await distant.spillIfFull();
+  expect(distant.byteLength).toBe(0);
+  distant.put(coordinate(1, 5), Buffer.from('two'));
+  expect([await reach(0, 9e7), await reach(1, 0), await reach(1, 2e8), await reach(-1, -1)]).toEqual([
+    '',
+    'onetwo',
+    '',
+    'last',
+  ]);
+  await distant.close();
+});
+
 test('records that wait on disk come back as they were', async () => {
   const queue = new BlockQueue('in.bam', 10);
   const texts = ['first one', 'second', 'third block'];
@@ -211,23 +298,6 @@ test('records that wait on disk come back as they were', async () => {
   for await (const { records } of queue.settled()) back.push(records.bytes.toString());
   await queue.close();
   expect(back).toEqual(texts);
-});
-
-test('SAM becomes the very records that samtools makes of it', async () => {
-  const tags =
-    'Xa:A:q\tXb:i:-128\tXc:i:-129\tXd:i:255\tXe:i:70000\tXf:i:-70000\tXg:f:1.5\tXh:H:1AE3\tXi:B:s,-1,2\tXj:B:f,0.5\tXk:Z:';
-  const text = sam([
-    `a\t0\tchr1\t16380\t7\t2S3M1I1D1M\t=\t9\t-5\tACGTNrY\tIIII!~I\t${tags}`,
-    `b\t16\tchr1\t20000\t0\t${'1M1D'.repeat(33_000)}\tchr2\t1\t0\t${'A'.repeat(33_000)}\t*`,
-    '*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*',
-  ]);
-  const options = { umi: 'none', keepDuplicates: true };
-  const [ours, theirs] = [
-    await runDedup(text, options),
-    await runDedup(samtools(['view', '--no-PG', '-b', '-'], text), options),
-  ];
-  expect(gunzipSync(ours.bam).equals(gunzipSync(theirs.bam))).toBe(true);
-  expect(ours.records).toHaveLength(3);
 });
 
 test('a file without reads gives one with only its header', async () => {

@@ -1,23 +1,20 @@
-import type { FileHandle } from 'node:fs/promises';
-import { failTemporary, openTemporary } from '../../formats/temporary-file.js';
+import { type Spilled, SpillFile } from './spill-file.js';
 import { type Block, isSettled } from './verdicts.js';
 
-/** Where a record starts and ends, its verdict, and its molecule and UMI if those are kept. */
-const BYTES_PER_RECORD = 28;
+/** Where a record starts and ends, its verdict, its pair, and its molecule and UMI if those are kept. */
+const BYTES_PER_RECORD = 32;
 
 /** Blocks in the order of the file. Past `memoryBytes`, their records wait in a temporary file. */
 export class BlockQueue {
   readonly blocks: Block[] = [];
   records = 0;
-  readonly #name: string;
   readonly #memoryBytes: number;
   #bytesInMemory = 0;
-  #file: FileHandle | undefined;
-  readonly #offsets = new Map<Block, number>();
-  #fileBytes = 0;
+  readonly #file: SpillFile;
+  readonly #spilled = new Map<Block, Spilled>();
 
   constructor(name: string, memoryBytes: number) {
-    this.#name = name;
+    this.#file = new SpillFile(name);
     this.#memoryBytes = memoryBytes;
   }
 
@@ -33,14 +30,7 @@ export class BlockQueue {
       this.#bytesInMemory += bytes.length;
       return;
     }
-    this.#file ??= await openTemporary(this.#name);
-    if (this.#offsets.size === 0) this.#fileBytes = 0;
-    this.#offsets.set(block, this.#fileBytes);
-    for (let done = 0; done < bytes.length; ) {
-      const writing = this.#file.write(bytes, done, bytes.length - done, this.#fileBytes + done);
-      done += (await writing.catch(failTemporary(this.#name))).bytesWritten;
-    }
-    this.#fileBytes += bytes.length;
+    this.#spilled.set(block, await this.#file.put(bytes));
     block.records = { ...block.records, bytes: new Uint8Array(0) };
   }
 
@@ -48,23 +38,15 @@ export class BlockQueue {
   async *settled(): AsyncGenerator<Block> {
     while (this.blocks[0]?.verdicts.every(isSettled)) {
       const [block] = this.blocks.splice(0, 1);
-      const offset = this.#offsets.get(block);
-      this.#offsets.delete(block);
+      const spilled = this.#spilled.get(block);
+      this.#spilled.delete(block);
       this.records -= block.verdicts.length;
       this.#bytesInMemory -= block.records.bytes.length;
-      if (offset === undefined || !this.#file) {
-        yield block;
-        continue;
-      }
-      const bytes = Buffer.allocUnsafe(block.records.ends[block.verdicts.length - 1]);
-      for (let done = 0; done < bytes.length; ) {
-        done += (await this.#file.read(bytes, done, bytes.length - done, offset + done)).bytesRead;
-      }
-      yield { ...block, records: { ...block.records, bytes } };
+      yield spilled ? { ...block, records: { ...block.records, bytes: await this.#file.take(spilled) } } : block;
     }
   }
 
-  async close(): Promise<void> {
-    await this.#file?.close();
+  close(): Promise<void> {
+    return this.#file.close();
   }
 }

@@ -1,12 +1,12 @@
+import { cigarLength, HARD_CLIP, ON_REFERENCE, SOFT_CLIP } from '../../formats/reads/bam-cigar.js';
 import { type BamAlignments, FIELD } from '../../formats/reads/bam-records.js';
 import { FLAG } from '../../formats/reads/read-batch.js';
-import { ON_REFERENCE } from '../../formats/reads/sam-to-bam.js';
 import { constantSpans, joinSpans, pickSpans } from '../../formats/reads/spans.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { type GeneAssigner, NO_GENE } from '../genes.js';
 import type { LabelPlace } from '../labels.js';
 import { checkUmi } from '../umis.js';
-import { followsMate, hasMappedMate } from './mates.js';
+import { followsMate, hasMappedMate } from './mate-roles.js';
 import { coordinate, VERDICT } from './verdicts.js';
 
 export interface GroupingRules {
@@ -33,11 +33,10 @@ export interface Candidates {
 
 /** A key is the reference; the gene or 5' end; the strand and which mate it is; the mate's reference; the length. */
 const KEY_WORDS = 5;
-const [SOFT_CLIP, HARD_CLIP] = [4, 5];
 
 /** Finds the group of each record, and puts in `verdicts` why the others have none. */
 export function groupRecords(batch: BamAlignments, rules: GroupingRules, verdicts: Int32Array): Candidates {
-  const { size, int32, records } = batch;
+  const { size, int32, records, view } = batch;
   const { maxClip } = rules;
   const umis = rules.umi?.read(batch) ?? constantSpans('A', size);
   const cells = rules.cell?.read(batch) ?? constantSpans('', size);
@@ -54,7 +53,7 @@ export function groupRecords(batch: BamAlignments, rules: GroupingRules, verdict
     const reference = int32(row, FIELD.REFERENCE);
     if (flags & FLAG.notPrimary) verdicts[row] = VERDICT.notPrimary;
     else if (followsMate(batch, row)) verdicts[row] = VERDICT.follows;
-    else if (flags & FLAG.unmapped || reference < 0) verdicts[row] = VERDICT.unmapped;
+    else if (batch.isUnmapped(row)) verdicts[row] = VERDICT.unmapped;
     else if (mapq < rules.minMapq) verdicts[row] = VERDICT.lowMapq;
     else if (genes && genes[row] < 0) verdicts[row] = genes[row] === NO_GENE ? VERDICT.noGene : VERDICT.severalGenes;
     else if (rules.cell && cells.starts[row] === cells.ends[row]) verdicts[row] = VERDICT.noCell;
@@ -71,9 +70,10 @@ export function groupRecords(batch: BamAlignments, rules: GroupingRules, verdict
       const clip = fivePrimeClip(batch, row, isReversed);
       if (clip > maxClip) longClips++;
       const start = int32(row, FIELD.POSITION);
-      const end = isReversed
-        ? start + referenceSpan(batch, row) + Math.min(clip, maxClip)
-        : start - Math.min(clip, maxClip);
+      const span = isReversed
+        ? cigarLength(view, batch.operationsStart(row), batch.operationsEnd(row), ON_REFERENCE)
+        : 0;
+      const end = start + span + (isReversed ? 1 : -1) * Math.min(clip, maxClip);
       keys[key + 1] = end;
       keys[key + 2] = flags & (flags & FLAG.paired ? FLAG.reversed | FLAG.secondMate : FLAG.reversed);
       if (hasMappedMate(batch, row) && !rules.ignoreTemplateLength) {
@@ -99,19 +99,11 @@ export function groupRecords(batch: BamAlignments, rules: GroupingRules, verdict
 }
 
 function fivePrimeClip(batch: BamAlignments, row: number, isReversed: boolean): number {
-  const [start, end] = [batch.operationsStart(row), batch.operationsEnd(row)];
+  const start = batch.operationsStart(row);
+  const end = batch.operationsEnd(row);
   for (let at = isReversed ? end - 4 : start; at >= start && at < end; at += isReversed ? -4 : 4) {
     const operation = batch.view.getUint32(at, true);
     if ((operation & 15) !== HARD_CLIP) return (operation & 15) === SOFT_CLIP ? operation >>> 4 : 0;
   }
   return 0;
-}
-
-function referenceSpan(batch: BamAlignments, row: number): number {
-  let span = 0;
-  for (let at = batch.operationsStart(row), end = batch.operationsEnd(row); at < end; at += 4) {
-    const operation = batch.view.getUint32(at, true);
-    if ((ON_REFERENCE >> (operation & 15)) & 1) span += operation >>> 4;
-  }
-  return span;
 }

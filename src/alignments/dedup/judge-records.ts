@@ -1,16 +1,19 @@
 import { HamtileError } from '../../errors.js';
 import type { AlignmentFile } from '../../formats/bam/read-alignments.js';
-import { type BamAlignments, FIELD } from '../../formats/reads/bam-records.js';
+import type { BamAlignments } from '../../formats/reads/bam-records.js';
 import type { MemoryBudget } from '../../sequences/memory.js';
 import { BlockQueue } from './block-queue.js';
 import { type GroupingRules, groupRecords } from './grouping.js';
+import { ownCoordinate } from './mate-roles.js';
 import { Mates } from './mates.js';
+import { MoleculeTags } from './molecule-tags.js';
 import { type MoleculeRules, OpenGroups } from './open-groups.js';
-import { type Block, coordinate } from './verdicts.js';
+import type { Block } from './verdicts.js';
 
 /** Groups are clustered many at a time: after this much input, so that the engine gets jobs of a useful size. */
 const ROUND_BYTES = 4 * 2 ** 20;
 const QUEUE_BYTES = 128 * 2 ** 20;
+const DISTANT_MATE_BYTES = 8 * 2 ** 20;
 
 export interface DedupRules extends GroupingRules, MoleculeRules {
   keepDuplicates: boolean;
@@ -25,11 +28,11 @@ export async function* judgeRecords(
 ): AsyncGenerator<Block> {
   const queue = new BlockQueue(file.name, Math.min(QUEUE_BYTES, rules.budget.spare() / 4));
   const groups = new OpenGroups();
-  const mates = new Mates();
+  const mates = new Mates(file, Math.min(DISTANT_MATE_BYTES, rules.budget.spare() / 16));
   let cursor = Number.NEGATIVE_INFINITY;
   async function* round(): AsyncGenerator<Block> {
     await groups.close(cursor, queue.blocks, rules);
-    mates.settle(cursor);
+    await mates.settle(cursor, queue.blocks);
     yield* queue.settled();
   }
   try {
@@ -38,11 +41,11 @@ export async function* judgeRecords(
       const { size, records } = batch;
       cursor = checkOrder(batch, cursor);
       const block: Block = { records, first, verdicts: new Int32Array(size) };
-      if (rules.keepDuplicates) [block.molecules, block.umis] = [new Array(size).fill(''), new Array(size).fill('')];
+      if (rules.keepDuplicates) block.tags = new MoleculeTags(size);
       const candidates = groupRecords(batch, rules, block.verdicts);
       figures.longClips += candidates.longClips;
       groups.add(candidates, block);
-      mates.add(batch, block);
+      await mates.add(batch, block);
       await queue.push(block);
       first += size;
       newBytes += records.bytes.length;
@@ -59,14 +62,16 @@ export async function* judgeRecords(
     figures.molecules = groups.molecules;
   } finally {
     await queue.close();
+    await mates.close();
   }
 }
 
 /** Returns the coordinate of the last record. */
-function checkOrder({ size, int32, place }: BamAlignments, before: number): number {
+function checkOrder(batch: BamAlignments, before: number): number {
+  const { size, place } = batch;
   let last = before;
   for (let row = 0; row < size; row++) {
-    const next = coordinate(int32(row, FIELD.REFERENCE), int32(row, FIELD.POSITION));
+    const next = ownCoordinate(batch, row);
     if (next < last) {
       throw new HamtileError('input', `${place(row)}: the reads are not sorted by position. Run samtools sort first.`);
     }

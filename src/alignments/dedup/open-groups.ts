@@ -1,17 +1,20 @@
-import { textAt } from '../../formats/columns/text-column.js';
-import { range, take, withRoom } from '../../sequences/arrays.js';
+import { spansOf } from '../../formats/reads/spans.js';
+import { take, withRoom } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { SequenceSet } from '../../sequences/packed.js';
-import { type ClusterUmis, findMolecules } from '../umis.js';
+import { type ClusterUmis, distinctUmis, findMolecules } from '../umis.js';
 import type { Candidates } from './grouping.js';
 import { type Block, VERDICT } from './verdicts.js';
 
 const COLUMNS = [0, 1, 2];
 /** An entry's own figures, and its share of clustering. */
 const BYTES_PER_ENTRY = 150;
+const FITTED_ENTRIES = 100_000;
 
 export interface MoleculeRules {
   cluster: ClusterUmis;
+  /** Is shown the first groups, before anything is clustered. */
+  learn?: (sample: SequenceSet) => Promise<void>;
   /** Marks the distinct UMIs that are no molecule at all. */
   findRare?: (set: SequenceSet) => Uint8Array;
 }
@@ -22,6 +25,7 @@ export interface MoleculeRules {
  */
 export class OpenGroups {
   molecules = 0;
+  #isFitted = false;
   #entries = new GroupKeys();
   #reads: Float64Array = new Float64Array(0);
   #closings: Float64Array = new Float64Array(0);
@@ -51,17 +55,22 @@ export class OpenGroups {
   }
 
   /** Clusters the groups that `cursor` has passed, and gives their records in `blocks` a verdict. */
-  async close(cursor: number, blocks: Block[], { cluster, findRare }: MoleculeRules): Promise<void> {
+  async close(cursor: number, blocks: Block[], { cluster, learn, findRare }: MoleculeRules): Promise<void> {
     const entries = this.#entries;
-    const all = range(entries.size);
-    const closed = all.filter((entry) => this.#closings[entry] <= cursor);
+    const [closed, open] = splitAt(this.#closings.subarray(0, entries.size), cursor);
     if (closed.length === 0) return;
-    const open = all.filter((entry) => this.#closings[entry] > cursor);
     const columns = (rows: Uint32Array) => ({
       groups: [entries.spell(0, rows), entries.spell(1, rows)],
       umis: entries.spell(2, rows),
       reads: take(this.#reads, rows),
     });
+    if (learn && !this.#isFitted) {
+      if (closed.length < FITTED_ENTRIES && cursor < Number.POSITIVE_INFINITY) return;
+      // Whole groups that close first are the same however the file is cut into rounds.
+      const last = take(this.#closings, closed).sort()[Math.min(closed.length, FITTED_ENTRIES) - 1];
+      await learn(distinctUmis({ rows: closed.filter((entry) => this.#closings[entry] <= last), columns }).set);
+      this.#isFitted = true;
+    }
     const { size, moleculeOf, idOf, representatives, set } = await findMolecules({ rows: closed, columns }, cluster);
     const isRare = findRare?.(set);
 
@@ -83,10 +92,8 @@ export class OpenGroups {
     for (let index = 0; index < open.length; index++) places[open[index]] = ~index;
     for (let molecule = 0; molecule < size; molecule++) if (!isRare?.[representatives[molecule]]) this.molecules++;
 
-    const umis = blocks[0]?.umis && entries.spell(2, bestEntries);
-    const spelled = new Array<string[]>(umis ? size : 0);
-    for (const block of blocks) {
-      const { verdicts, first } = block;
+    const umis = blocks[0]?.tags && spansOf(entries.spell(2, bestEntries));
+    for (const { verdicts, first, tags } of blocks) {
       for (let row = 0; row < verdicts.length; row++) {
         if (verdicts[row] < 0) continue;
         const molecule = places[verdicts[row]];
@@ -95,9 +102,7 @@ export class OpenGroups {
         else {
           const best = bestReads[bestEntries[molecule]];
           verdicts[row] = best === first + row ? VERDICT.kept : VERDICT.duplicate;
-          if (!umis || !block.molecules || !block.umis) continue;
-          spelled[molecule] ??= [String(best + 1), textAt(umis, molecule)];
-          [block.molecules[row], block.umis[row]] = spelled[molecule];
+          if (umis) tags?.set(row, best + 1, umis, molecule);
         }
       }
     }
@@ -112,4 +117,15 @@ export class OpenGroups {
     this.#bestReads = take(bestReads, open);
     this.#bestMapqs = take(bestMapqs, open);
   }
+}
+
+/** The entries that close by `cursor`, and the others. */
+function splitAt(closings: Float64Array, cursor: number): Uint32Array[] {
+  let count = 0;
+  for (let entry = 0; entry < closings.length; entry++) if (closings[entry] <= cursor) count++;
+  const entries = new Uint32Array(closings.length);
+  for (let entry = 0, closed = 0, open = count; entry < closings.length; entry++) {
+    entries[closings[entry] <= cursor ? closed++ : open++] = entry;
+  }
+  return [entries.subarray(0, count), entries.subarray(count)];
 }
