@@ -57,6 +57,10 @@ test.each(['script', 'stub'])(
   },
 );
 
+test("Nextflow's --container is set under a selector, since a module's directive wins over a plain setting", () => {
+  expect(read('nextflow/nextflow.config')).toMatch(/withName: 'HAMTILE_\.\*' \{\s+container = params\.container/);
+});
+
 test('the manifests fit the Kubernetes schemas, and every container gets flags that hamtile takes', async () => {
   const models = { Deployment, Service, PersistentVolumeClaim };
   const objects = parseAllDocuments(read('kubernetes.yaml')).map((document) => document.toJS());
