@@ -13,6 +13,18 @@ const isInstalled = Object.entries(readJson('package-lock.json').packages).every
   return folder === '' || optional || (existsSync(manifest) && readJson(manifest).version === version);
 });
 
+// To build a git URL, npm runs a second npm in the clone. That one inherits --global, and puts a link to the clone where
+// the first is unpacking. No script runs before the harm is done.
+const { _PACOTE_NO_PREPARE_: gitUrl, npm_config_global, npm_config_location, npm_config_install_links } = process.env;
+if (
+  gitUrl &&
+  (npm_config_global === 'true' || npm_config_location === 'global') &&
+  npm_config_install_links !== 'true'
+) {
+  console.error('npm cannot install a git URL globally in this way. Add --install-links to the command.');
+  process.exit(1);
+}
+
 if (!isInstalled) {
   console.error('Installing dependencies.');
   // npm hands its flags down to scripts, `--global` among them.
