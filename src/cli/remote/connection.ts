@@ -21,6 +21,16 @@ export function networkSetback(error: unknown): Setback {
   return new Setback(cause?.message || cause?.code || message);
 }
 
+/** The start of every URL on the server that `--server` names. A bare word is more likely a slip than a host. */
+export function serverUrl(address: string): string {
+  const whole = /^[^/]+:\d+(\/|$)/.test(address) ? `http://${address}` : address;
+  // The URL parser would mend too much: missing slashes, blanks and backslashes.
+  const url = /^https?:\/\/(?!\/)[^\s\\?#]+$/i.test(whole) ? URL.parse(whole) : null;
+  if (url && !url.username && !url.password) return url.origin + url.pathname.replace(/\/+$/, '');
+  const forms = 'a URL such as http://host:8080, or HOST:PORT';
+  throw new HamtileError('usage', `--server takes ${forms}. A token goes in HAMTILE_TOKEN.`);
+}
+
 /** Requests to one hamtile server, with the token in HAMTILE_TOKEN. */
 export class Connection {
   readonly url: string;
@@ -28,11 +38,7 @@ export class Connection {
   #hasAnswered = false;
 
   constructor(address: string) {
-    const url = URL.parse(address.includes('://') ? address : `http://${address}`);
-    if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
-      throw new HamtileError('usage', '--server takes a URL such as http://host:8080. A token goes in HAMTILE_TOKEN.');
-    }
-    this.url = url.origin + url.pathname.replace(/\/+$/, '');
+    this.url = serverUrl(address);
     const token = process.env.HAMTILE_TOKEN?.trim();
     // fetch would quote a value that cannot be a header.
     if (token && /[^!-~]/.test(token)) throw new HamtileError('usage', 'HAMTILE_TOKEN holds more than a token.');

@@ -8,6 +8,7 @@ import type { Protocol } from '../../protocols/protocol.js';
 import { requireInputs } from '../../protocols/run-protocol.js';
 import type { RunSummary } from '../../protocols/run-summary.js';
 import type { ResolvedSettings } from '../../protocols/settings/resolve-settings.js';
+import { serverUrl } from './connection.js';
 import { runOnServer } from './run-on-server.js';
 
 const ARCHIVE = '.download.zip';
@@ -21,6 +22,8 @@ export async function runProtocolOnServer(
   address: string,
   { onProgress }: Monitor,
 ): Promise<RunSummary> {
+  // A wrong address is refused before the folder is made.
+  const url = serverUrl(address);
   requireInputs(protocol, inputs);
   const bytes = Buffer.from(JSON.stringify(values));
   const config = {
@@ -42,7 +45,7 @@ export async function runProtocolOnServer(
         onProgress,
         deliver: (chunks) => files.writeFile(ARCHIVE, chunks),
       },
-      address,
+      url,
     );
     await unpackArchive(files.path(ARCHIVE), files);
     await rm(files.path(ARCHIVE));

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { EventSourceParserStream } from 'eventsource-parser/stream';
 import { HamtileError } from '../../errors.js';
 import { compress } from '../../formats/compression/compress.js';
 import type { ByteSource } from '../../formats/source.js';
@@ -7,6 +8,7 @@ import type { JobDocument } from '../../server/job-document.js';
 import type { Summary } from '../../summary.js';
 import type { OperationRun } from '../operation-run.js';
 import { Connection, networkSetback, Setback } from './connection.js';
+import { download } from './download.js';
 import { createUpload, fillUpload, TUS } from './upload.js';
 
 const IDS_PER_FIELD = 1000;
@@ -81,46 +83,15 @@ async function uploadInputs(server: Connection, run: RemoteRun, made: string[]):
 
 async function follow(server: Connection, path: string, { onProgress }: RemoteRun): Promise<JobDocument> {
   const { body } = await server.send('GET', `${path}/events`);
-  let unfinished = '';
+  const events = body?.pipeThrough(new TextDecoderStream()).pipeThrough(new EventSourceParserStream());
   try {
-    for await (const text of body?.pipeThrough(new TextDecoderStream()) ?? []) {
-      const lines = (unfinished + text).split('\n');
-      unfinished = lines.pop() ?? '';
-      for (const line of lines.filter((line) => line.startsWith('data:'))) {
-        const job: JobDocument = JSON.parse(line.slice('data:'.length));
-        if (hasEnded(job)) return job;
-        if (job.progress) onProgress?.(job.progress);
-      }
+    for await (const { data } of events ?? []) {
+      const job: JobDocument = JSON.parse(data);
+      if (hasEnded(job)) return job;
+      if (job.progress) onProgress?.(job.progress);
     }
   } catch (error) {
     throw networkSetback(error);
   }
   throw new Setback('the server stopped');
-}
-
-/** A result has the same bytes each time, so a broken download starts again and skips what was delivered. */
-async function* download(server: Connection, path: string): AsyncGenerator<Uint8Array> {
-  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-  let delivered = 0;
-  let position = 0;
-  const next = async (isRepeat: boolean): Promise<Uint8Array | undefined> => {
-    if (isRepeat || !reader) {
-      reader = (await server.send('GET', path)).body?.getReader();
-      position = 0;
-    }
-    for (;;) {
-      const chunk = await reader?.read().catch((error) => Promise.reject(networkSetback(error)));
-      if (!chunk?.value) return undefined;
-      position += chunk.value.length;
-      if (position > delivered) return chunk.value.subarray(delivered - position);
-    }
-  };
-  try {
-    for (let chunk = await server.persist(next); chunk; chunk = await server.persist(next)) {
-      delivered = position;
-      yield chunk;
-    }
-  } finally {
-    await reader?.cancel().catch(() => {});
-  }
 }

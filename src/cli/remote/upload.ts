@@ -1,6 +1,7 @@
+import { HamtileError } from '../../errors.js';
 import { ByteStream } from '../../formats/byte-stream.js';
 import type { ByteSource } from '../../formats/source.js';
-import type { Connection } from './connection.js';
+import { type Connection, Setback } from './connection.js';
 
 /** A piece is held until the server has it, so that even a pipe's upload can resume. */
 const PIECE_BYTES = 8 * 2 ** 20;
@@ -29,13 +30,19 @@ export async function fillUpload(
     await server.persist(async (isRepeat) => {
       const state = isRepeat ? (await server.send('HEAD', path, { headers: TUS })).headers : undefined;
       const offset = Number(state?.get('Upload-Offset') ?? start);
+      if (offset < start) {
+        const loss = `${server.url} has lost part of ${source.name}, as after a power cut`;
+        throw new HamtileError('input', `${loss}. Run the command again.`);
+      }
       const headers = {
         ...TUS,
         'Content-Type': 'application/offset+octet-stream',
         'Upload-Offset': String(offset),
         ...(isLast && !state?.has('Upload-Length') && { 'Upload-Length': String(start + piece.length) }),
       };
-      await server.send('PATCH', path, { headers, body: piece.subarray(offset - start) });
+      const reply = await server.send('PATCH', path, { headers, body: piece.subarray(offset - start) });
+      // A server may acknowledge fewer bytes than it was sent.
+      if (Number(reply.headers.get('Upload-Offset')) < start + piece.length) throw new Setback('the upload was cut');
     });
     start += piece.length;
     onSent(piece.length);
