@@ -23,7 +23,7 @@ export default defineConfig({
         test: {
           ...common,
           name: 'with-workers',
-          include: ['test/server/{jobs,uploads,remote,access}.test.ts'],
+          include: ['test/server/{jobs,uploads,remote,access,stored-formats}.test.ts'],
           setupFiles: 'test/support/with-workers.ts',
         },
       },

@@ -1,12 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, readdir, readFile, realpath, stat } from 'node:fs/promises';
+import { mkdir, readdir, realpath, stat } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { errorCode, removeFolder, unlessMissing, writeJson } from './disk.js';
+import { FORMAT_VERSION, readRecord } from './stored-format.js';
 
-const VERSION = 1;
 const MARKER = 'hamtile-data.json';
 
 /**
@@ -67,21 +67,12 @@ export class DataFolder {
 }
 
 async function checkVersion(root: string): Promise<void> {
-  const marker = await readFile(join(root, MARKER), 'utf8').catch(unlessMissing);
-  if (marker === undefined) {
-    const foreign = (await readdir(root)).find((name) => ['jobs', 'uploads', 'scratch'].includes(name));
-    if (!foreign) return writeJson(join(root, MARKER), { version: VERSION });
-    // Another process, started at the same moment, may have made them.
-    if (await stat(join(root, MARKER)).catch(unlessMissing)) return checkVersion(root);
-    throw new HamtileError('input', `${root}: "${foreign}" here was not made by hamtile. Choose an empty --data-dir.`);
-  }
-  const { version } = JSON.parse(marker);
-  if (version === VERSION) return;
-  throw new HamtileError(
-    'input',
-    `${root}: its data are in format ${version}, and this hamtile reads format ${VERSION}. ` +
-      'Upgrade hamtile, or choose another --data-dir.',
-  );
+  const marker = join(root, MARKER);
+  // Listed first: another process, started at the same moment, writes the marker before it makes these.
+  const foreign = (await readdir(root)).find((name) => ['jobs', 'uploads', 'scratch'].includes(name));
+  if (await readRecord(marker, root)) return;
+  if (!foreign) return writeJson(marker, { version: FORMAT_VERSION });
+  throw new HamtileError('input', `${root}: "${foreign}" here was not made by hamtile. Choose an empty --data-dir.`);
 }
 
 /** The lock is a socket name with no file behind it, which the system frees however its holder dies. */

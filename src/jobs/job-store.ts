@@ -1,11 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { copyFile, link, mkdir, readdir, readFile, rename } from 'node:fs/promises';
+import { copyFile, link, mkdir, readdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { DataFolder } from './data-folder.js';
 import { errorCode, explainFullDisk, flush, publish, removeFolder, unlessMissing, writeJson } from './disk.js';
 import { hasEnded, ID, type Job, type JobKey, type JobState } from './job.js';
 import { readPayload, spool } from './payload.js';
 import type { TaskInput } from './processes/task.js';
+import { FORMAT_VERSION, readRecord, UnknownFormat } from './stored-format.js';
 
 export type NewJob = Pick<Job, 'owner' | 'id' | 'operation' | 'options' | 'format' | 'fingerprint'>;
 
@@ -39,7 +40,7 @@ export class JobStore {
       }
       await flush(join(draft, 'inputs'));
       const job: Job = {
-        version: 1,
+        version: FORMAT_VERSION,
         ...fields,
         inputs: inputs.map(({ role, name, payload }) => ({ role, name, size: payload.size })),
         state: 'queued',
@@ -61,9 +62,8 @@ export class JobStore {
   /** A job that has expired is removed on sight. */
   async read(key: JobKey): Promise<Job | undefined> {
     if (!ID.test(key.id)) return undefined;
-    const text = await readFile(join(this.folder(key), 'job.json'), 'utf8').catch(unlessMissing);
-    if (text === undefined) return undefined;
-    const job: Job = JSON.parse(text);
+    const job = await readRecord<Job>(join(this.folder(key), 'job.json'), `Job ${key.id}`);
+    if (!job) return undefined;
     if ((this.expiresAt(job)?.getTime() ?? Infinity) > Date.now()) return job;
     await this.remove(job);
     return undefined;
@@ -139,10 +139,10 @@ export class JobStore {
     return join(this.data.jobs, owner, id);
   }
 
-  /** A damaged record fails the requests for that job, and no others. */
+  /** A record that is damaged, or of a later format, fails the requests for that job, and no others. */
   #readIfSound(key: JobKey): Promise<Job | undefined> {
     return this.read(key).catch((error) => {
-      if (!(error instanceof SyntaxError)) throw error;
+      if (!(error instanceof SyntaxError || error instanceof UnknownFormat)) throw error;
       return undefined;
     });
   }

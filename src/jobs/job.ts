@@ -16,7 +16,7 @@ export interface JobKey {
 
 /** The contents of `job.json`. Times are ISO 8601. */
 export interface Job extends JobKey {
-  version: 1;
+  version: number;
   operation: string;
   /** As the request gave them; the process that runs the job parses them. */
   options: Record<string, unknown>;

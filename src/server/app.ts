@@ -3,8 +3,9 @@ import { suggest } from '../operations/options/suggest.js';
 import { authenticate } from './access/authenticate.js';
 import { sameSiteOnly } from './access/same-site.js';
 import { observe } from './observe.js';
-import { describeError, Problem, problemResponse } from './problem.js';
+import { describeError, Problem, problemResponse, wrongMethod } from './problem.js';
 import { discardUnreadBody } from './requests/body.js';
+import { addTusHeaders } from './requests/tus.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { pageRoutes } from './routes/page.js';
@@ -12,6 +13,7 @@ import { referenceRoutes } from './routes/reference.js';
 import { statusRoutes } from './routes/status.js';
 import { uploadRoutes } from './routes/uploads.js';
 import type { Env, Exchange, Services } from './services.js';
+import { UPLOADS_PATH } from './uploads.js';
 
 /** Every route. Those under /v1/, and /metrics, need a token where the server has any. */
 export function createApp(services: Services): Hono<Env> {
@@ -19,7 +21,8 @@ export function createApp(services: Services): Hono<Env> {
   const app = new Hono<Env>();
   const authenticated = authenticate(tokens, settings.rateLimit);
 
-  app.use(observe(services), discardUnreadBody, sameSiteOnly(settings.host, settings.allowHost ?? []));
+  app.use(observe(services)).use(`${UPLOADS_PATH}/*`, addTusHeaders);
+  app.use(discardUnreadBody, sameSiteOnly(settings.host, settings.allowHost ?? []));
   app.use('/v1/*', authenticated).use('/metrics', authenticated);
   app.route('/', statusRoutes(services));
   app.route('/', pageRoutes());
@@ -39,12 +42,14 @@ export function createApp(services: Services): Hono<Env> {
 }
 
 function noRoute(app: Hono<Env>, { req: { method, path } }: Exchange): Problem {
-  const routes = app.routes.filter((route) => route.method !== 'ALL');
-  const fits = (pattern: string): boolean => new RegExp(`^${pattern.replace(':id', '[0-9a-f]{32}')}$`).test(path);
-  const allowed = routes.filter((route) => fits(route.path)).map((route) => route.method);
-  if (allowed.length > 0) {
-    return new Problem(405, `${path} takes ${allowed.join(' or ')}, not ${method}.`, { Allow: allowed.join(', ') });
-  }
-  const paths = routes.filter((route) => route.method === method).map((route) => route.path);
+  const routes = app.routes.filter((route) => !route.path.endsWith('*'));
+  const pattern = path.replace(/(?<=\/)[0-9a-f]{32}(?=\/|$)/, ':id');
+  const methods = routes
+    .filter((route) => route.path === pattern && route.method !== 'ALL')
+    .map(({ method }) => method);
+  // Hono answers HEAD with the route for GET.
+  const allowed = [...new Set(methods.flatMap((name) => (name === 'GET' ? [name, 'HEAD'] : name)))];
+  if (allowed.length > 0) return wrongMethod(path, method, allowed);
+  const paths = routes.filter((route) => [method, 'ALL'].includes(route.method)).map((route) => route.path);
   return new Problem(404, `There is no route ${path}.${suggest(path, paths)} /docs lists the routes.`);
 }

@@ -19,7 +19,7 @@ export function observe({ log, metrics }: Services): MiddlewareHandler<Env> {
     outgoing.once('close', () => {
       const { method, path } = c.req;
       const status = outgoing.writableFinished ? outgoing.statusCode : CLIENT_LEFT;
-      const route = matchedRoutes(c).find((matched) => matched.method !== 'ALL')?.path ?? 'other';
+      const route = matchedRoutes(c).find((matched) => !matched.path.endsWith('*'))?.path ?? 'other';
       const milliseconds = Math.round((performance.now() - startedAt) * 10) / 10;
       metrics.requests.inc({ method, route, status });
       metrics.requestSeconds.observe({ route }, milliseconds / 1000);

@@ -23,6 +23,10 @@ export function tryLater(status: 429 | 503, detail: string, seconds: number): Pr
   return new Problem(status, detail, { 'Retry-After': String(Math.ceil(seconds)) });
 }
 
+export function wrongMethod(path: string, method: string, allowed: string[]): Problem {
+  return new Problem(405, `${path} takes ${allowed.join(' or ')}, not ${method}.`, { Allow: allowed.join(', ') });
+}
+
 /** An RFC 9457 document, with the `kind` of a `HamtileError` as an extension. */
 export interface ProblemDocument {
   type: 'about:blank';

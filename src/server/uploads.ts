@@ -5,16 +5,31 @@ import { Server, type Upload } from '@tus/server';
 import { flush, unlessMissing, writeJson } from '../jobs/disk.js';
 import { ID } from '../jobs/job.js';
 import type { TaskInput } from '../jobs/processes/task.js';
+import { FORMAT_VERSION, readRecord } from '../jobs/stored-format.js';
 import { printableName } from './printable-name.js';
 import { Problem } from './problem.js';
 
 export const UPLOADS_PATH = '/v1/uploads';
 
-/** Writes an upload's record in one step, so that a death in mid-write cannot lose the upload. */
+/** An upload's record has a version, and is written in one step, so that a death in mid-write cannot lose the upload. */
 class DurableRecords extends FileConfigstore {
-  override set(id: string, upload: Upload): Promise<void> {
-    return writeJson(join(this.directory, `${id}.json`), upload);
+  override get(id: string): Promise<Upload | undefined> {
+    return readRecord<Upload>(join(this.directory, `${id}.json`), `Upload ${id}`);
   }
+
+  override set(id: string, upload: Upload): Promise<void> {
+    return writeJson(join(this.directory, `${id}.json`), { version: FORMAT_VERSION, ...upload });
+  }
+}
+
+export function noUpload(id: string, status = 404): Problem {
+  const way = `It may have expired: send the file to ${UPLOADS_PATH} again.`;
+  return new Problem(status, `There is no upload "${id.slice(0, 64)}". ${way}`);
+}
+
+/** The library throws its refusals as plain objects. */
+function unlessRefusal(error: unknown): undefined {
+  if (error instanceof Error && !('status_code' in error)) throw error;
 }
 
 /** Resumable uploads. Each owner has a folder and a tus server of their own, and so can reach no other's. */
@@ -40,13 +55,8 @@ export class Uploads {
   /** What has arrived of an upload. */
   async find(owner: string, id: string): Promise<Omit<TaskInput, 'role'> & { isFinished: boolean }> {
     const { datastore } = await this.server(owner);
-    const upload = ID.test(id) ? await datastore.getUpload(id).catch(() => undefined) : undefined;
-    if (!upload || this.#hasExpired(Date.parse(upload.creation_date ?? ''))) {
-      throw new Problem(
-        404,
-        `There is no upload "${id.slice(0, 64)}". It may have expired: send the file to ${UPLOADS_PATH} again.`,
-      );
-    }
+    const upload = ID.test(id) ? await datastore.getUpload(id).catch(unlessRefusal) : undefined;
+    if (!upload || this.#hasExpired(Date.parse(upload.creation_date ?? ''))) throw noUpload(id);
     return {
       name: printableName(upload.metadata?.filename || upload.metadata?.name || `upload ${id}`),
       payload: { size: upload.offset, path: join(this.root, owner, id) },
@@ -83,26 +93,25 @@ export class Uploads {
   async #open(directory: string): Promise<Server> {
     await mkdir(directory, { recursive: true });
     await flush(this.root);
+    const keepMilliseconds = this.keepSeconds * 1000;
     return new Server({
       path: UPLOADS_PATH,
       datastore: new FileStore({
         directory,
         configstore: new DurableRecords(directory),
-        expirationPeriodInMilliseconds: this.keepSeconds * 1000,
+        expirationPeriodInMilliseconds: keepMilliseconds,
       }),
       maxSize: this.maxBytes,
       relativeLocation: true,
       allowedOrigins: () => false,
       getFileIdFromRequest: (_, id) => (id !== undefined && ID.test(id) ? id : undefined),
-      onUploadFinish: async (_, { id }) => {
+      async onUploadFinish(_, { id, creation_date: createdAt = '' }) {
         await flush(join(directory, id));
-        return {};
+        // The library announces the expiry of unfinished uploads only, and here all of them expire.
+        return { headers: { 'Upload-Expires': new Date(Date.parse(createdAt) + keepMilliseconds).toUTCString() } };
       },
       // The library would put an unexpected error's message, with its paths, into the reply.
-      onResponseError: (_, error) => {
-        if (error instanceof Error && !('status_code' in error)) throw error;
-        return undefined;
-      },
+      onResponseError: (_, error) => unlessRefusal(error),
     });
   }
 }

@@ -1,6 +1,9 @@
-import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Queue } from 'bullmq';
+import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { requireFitRedis } from '../../src/jobs/fleet/connect-redis.js';
 import { AT_DISTANCE_1, randomList, SLOW, TABLE } from '../server/inputs.js';
 import { hamtile, scratchFolder } from '../support/command.js';
 import { HAS_REDIS, TestRedis, TestWorker } from '../support/fleet.js';
@@ -129,6 +132,40 @@ describe.skipIf(!HAS_REDIS)('with Redis', () => {
     rmSync(join(folderOf(job), 'inputs', `shard-${leaving.steps('ended')[1]}`), { recursive: true });
     await startWorker();
     expect((await server.resultOf(job)) === (await onOneNode())).toBe(true);
+  });
+
+  test('a ticket of a later format waits for a later worker, and a fleet.json of one is refused', async () => {
+    const { dataDir, redis, startServer, startWorker } = await fleet();
+    const server = await startServer();
+    const record = join(dataDir, 'fleet.json');
+    const { queue: name } = JSON.parse(readFileSync(record, 'utf8'));
+    const connection = new Redis(redis.url);
+    onTestFinished(() => connection.disconnect());
+    const job = await server.submit('cluster', TABLE);
+    const queue = new Queue(name, { connection, prefix: 'hamtile' });
+    const [ticket] = await queue.getPrioritized();
+    await ticket.updateData({ ...ticket.data, version: 2 });
+    await connection.publish(`hamtile:${name}:news`, JSON.stringify({ version: 2, news: { state: 'unheard' } }));
+
+    const worker = await startWorker();
+    await eventually(async () => expect((await queue.getJob(ticket.id)).attemptsMade).toBe(2));
+    expect((await queue.getJob(ticket.id)).stacktrace).toHaveLength(1);
+    expect(worker.lines.join()).toContain('it is in format 2, and this hamtile reads format 1');
+    expect(server.lines.join()).not.toContain('unheard');
+    expect(await server.json(job)).toMatchObject({ state: 'queued', attempts: 0 });
+    await ticket.updateData({ ...ticket.data, version: 1 });
+    expect(await server.resultOf(job)).toBe(AT_DISTANCE_1);
+
+    writeFileSync(record, JSON.stringify({ version: 2, queue: name }));
+    for (const start of [startServer, startWorker])
+      await expect(start()).rejects.toThrow('fleet.json: it is in format 2');
+  });
+
+  test('a Redis that evicts keys, or is too old, is refused', async () => {
+    const { startServer, startWorker } = await fleet(['--maxmemory-policy', 'allkeys-lru']);
+    for (const start of [startServer, startWorker]) await expect(start()).rejects.toThrow('policy to noeviction');
+    expect(() => requireFitRedis('redis_version:6.0.20\r\n', 'queue')).toThrow('Use 6.2 or later');
+    for (const version of ['6.2.0', '10.0.1']) requireFitRedis(`redis_version:${version}\r\n`, 'queue');
   });
 
   test('a worker says why it cannot start, and keeps the password to itself', async () => {

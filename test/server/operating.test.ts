@@ -33,9 +33,7 @@ test('OpenAPI names only routes that exist, and every field of a job', async () 
   for (const [path, methods] of Object.entries<object>(paths)) {
     const refusal = await server.fetch(path.replace('{id}', '0'.repeat(32)), { method: 'PUT' });
     const allowed = refusal.headers.get('Allow')?.toLowerCase().split(', ');
-    expect(allowed, path).toEqual(
-      expect.arrayContaining(Object.keys(methods).map((name) => name.replace('head', 'get'))),
-    );
+    expect(allowed, path).toEqual(expect.arrayContaining(Object.keys(methods)));
   }
   const job = await server.reaches(await server.submit('cluster', TABLE), { state: 'done' });
   expect([...Object.keys(job), 'error']).toEqual(Object.keys(components.schemas.Job.properties));

@@ -4,6 +4,7 @@ import { HamtileError } from '../../errors.js';
 
 const RECONNECT_MILLISECONDS = 500;
 const COMMAND_MILLISECONDS = 3000;
+const OLDEST_REDIS = '6.2';
 
 /** Fails at once where Redis cannot be reached. From then on it reconnects, and commands fail while it does. */
 export async function connectRedis(address: string, log: Logger): Promise<Redis> {
@@ -26,9 +27,10 @@ export async function connectRedis(address: string, log: Logger): Promise<Redis>
   });
   try {
     await redis.connect();
-    await redis.ping();
+    requireFitRedis(await redis.info(), url.host);
   } catch (error) {
     redis.disconnect();
+    if (error instanceof HamtileError) throw error;
     const way = 'Check --redis, and HAMTILE_REDIS_PASSWORD.';
     throw new HamtileError('output', `Redis at ${url.host} cannot be used (${reason ?? error}). ${way}`);
   }
@@ -38,4 +40,18 @@ export async function connectRedis(address: string, log: Logger): Promise<Redis>
     redis.once('reconnecting', onLoss);
   });
   return redis;
+}
+
+/** BullMQ would only print a line, outside the log. Yet a queue that has lost some of its keys can hold a job for ever. */
+export function requireFitRedis(info: string, host: string): void {
+  const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
+  const policy = field('maxmemory_policy') ?? 'noeviction';
+  if (policy !== 'noeviction') {
+    const message = `Redis at ${host} may evict the queue (${policy}). Set its maxmemory-policy to noeviction.`;
+    throw new HamtileError('output', message);
+  }
+  const version = field('redis_version') ?? OLDEST_REDIS;
+  if (version.localeCompare(OLDEST_REDIS, 'en', { numeric: true }) < 0) {
+    throw new HamtileError('output', `Redis at ${host} is version ${version}. Use ${OLDEST_REDIS} or later.`);
+  }
 }

@@ -8,6 +8,7 @@ import type { Job, JobKey } from '../job.js';
 import { type JobNews, newsOf } from '../job-news.js';
 import type { JobQueue } from '../job-queue.js';
 import { recordCancelled } from '../run-job.js';
+import { FORMAT_VERSION } from '../stored-format.js';
 import { connectRedis } from './connect-redis.js';
 import { Link, PREFIX } from './link.js';
 import { queueNameOf } from './queue-name.js';
@@ -104,6 +105,7 @@ export class RedisQueue implements JobQueue {
     for (const step of ['start', 'merge'] as const) if (await this.#queue.getJob(ticketId(job, step))) return;
     const { limits, maxSeconds } = this.options;
     const ticket: Ticket = {
+      version: FORMAT_VERSION,
       owner: job.owner,
       id: job.id,
       createdAt: job.createdAt,

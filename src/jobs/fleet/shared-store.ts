@@ -1,8 +1,8 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { unlessMissing, writeJsonOnce } from '../disk.js';
+import { writeJsonOnce } from '../disk.js';
 import { hasEnded, type Job, type JobKey } from '../job.js';
 import { JobStore } from '../job-store.js';
+import { readRecord } from '../stored-format.js';
 
 /**
  * Jobs that several machines write. A job ends once: the first process to make its `end.json` decides how, and no later
@@ -25,8 +25,7 @@ export class SharedStore extends JobStore {
     return join(this.folder(key), 'inputs', name);
   }
 
-  async #readEnd(key: JobKey): Promise<Job | undefined> {
-    const text = await readFile(join(this.folder(key), 'end.json'), 'utf8').catch(unlessMissing);
-    return text === undefined ? undefined : JSON.parse(text);
+  #readEnd(key: JobKey): Promise<Job | undefined> {
+    return readRecord<Job>(join(this.folder(key), 'end.json'), `Job ${key.id}`);
   }
 }

@@ -5,6 +5,7 @@ import { hasEnded, type Job } from '../job.js';
 import { logState, newsOf } from '../job-news.js';
 import type { Lane } from '../processes/lane.js';
 import { runJob } from '../run-job.js';
+import { requireKnownFormat } from '../stored-format.js';
 import type { Link } from './link.js';
 import { runStep, shardsOf } from './run-step.js';
 import type { SharedStore } from './shared-store.js';
@@ -41,6 +42,8 @@ export class TicketRunner {
 
   async process(given: BullJob<Ticket>, token?: string): Promise<void> {
     const { data: ticket } = given;
+    // BullMQ offers it again, and so it waits for a worker that can read it.
+    requireKnownFormat(ticket, `Ticket ${given.id}`);
     const stop = new AbortController();
     const look = async (): Promise<void> => void ((await this.#unfinished(ticket)) ?? stop.abort());
     const timer = setInterval(() => look().catch(() => {}), LOOK_MILLISECONDS);

@@ -1,5 +1,6 @@
 import { html, raw } from 'hono/html';
-import type { OpenApiDocument, Parameter, Route } from './document.js';
+import type { OpenApiDocument } from './document.js';
+import type { Parameter, Route } from './route.js';
 import type { Schema } from './schemas.js';
 
 type Html = ReturnType<typeof html>;
@@ -39,16 +40,21 @@ ${[...sections].map(([title, entries]) => html`<h2>${title}</h2>${entries}`)}
 }
 
 function describeRoute(line: string, { operationId, summary, parameters, requestBody, responses }: Route): Html {
-  const replies = Object.entries(responses).map(([status, { description, content }]) => {
+  const replies = Object.entries(responses).map(([status, { description, content, headers }]) => {
     const types = Object.entries(content ?? {}).map(([type, { schema }]) =>
       schema.$ref ? `${type} (${values(schema)})` : type,
     );
-    return [status === 'default' ? '4xx, 5xx' : status, types.join(', '), description];
+    return [
+      status === 'default' ? '4xx, 5xx' : status,
+      types.join(', '),
+      Object.keys(headers ?? {}).join(', '),
+      description,
+    ];
   });
   return html`<details id="${operationId}"><summary><code>${line}</code> ${summary}</summary>
 ${requestBody ? html`<p><b>Body:</b> ${requestBody.description}</p>` : ''}
 ${table(['Parameter', 'In', 'Values', 'Default', 'Meaning'], parameters.map(parameterRow))}
-${table(['Status', 'Content', 'Meaning'], replies)}</details>`;
+${table(['Status', 'Content', 'Headers', 'Meaning'], replies)}</details>`;
 }
 
 function parameterRow({ name, in: place, required, schema, description }: Parameter): string[] {

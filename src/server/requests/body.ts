@@ -15,6 +15,15 @@ export function declaredBytes({ env }: Exchange): number {
   return Number(env.incoming.headers['content-length'] ?? 0);
 }
 
+/** Nothing here decodes a body. `readable` are the codings that the body's reader finds for itself. */
+export function requireContentCoding({ env }: Exchange, readable: string[]): void {
+  const coding = env.incoming.headers['content-encoding']?.toLowerCase() || 'identity';
+  if (coding === 'identity' || readable.includes(coding)) return;
+  throw new Problem(415, `This body cannot have the Content-Encoding "${coding}". Compress the file itself instead.`, {
+    'Accept-Encoding': [...readable, 'identity'].join(', '),
+  });
+}
+
 /** The body's bytes, counted as they come. Leaving early keeps the connection, so that the reply still arrives. */
 export async function* readBody(c: Exchange, maxBytes: number): AsyncGenerator<Buffer> {
   const { incoming, outgoing } = c.env;

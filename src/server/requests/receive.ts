@@ -11,7 +11,7 @@ import { describeOptions, parseOptions } from '../../operations/options/parse-op
 import { suggest } from '../../operations/options/suggest.js';
 import { printableName } from '../printable-name.js';
 import type { Exchange, Services } from '../services.js';
-import { declaredBytes, readBody } from './body.js';
+import { declaredBytes, readBody, requireContentCoding } from './body.js';
 import { readMultipart } from './multipart.js';
 import { parseFormat } from './result-format.js';
 
@@ -43,6 +43,7 @@ export async function receive(
   const parameters = [...new URL(c.req.url).searchParams];
   const type = c.env.incoming.headers['content-type'] ?? '';
   const isMultipart = /^multipart\/form-data/i.test(type);
+  requireContentCoding(c, isMultipart ? [] : ['gzip', 'x-gzip', 'zstd']);
   let request = interpret(parameters, signature, isMultipart);
   const declared = declaredBytes(c);
   if (declared >= SMALL_BYTES && declared <= settings.maxBody)

@@ -6,7 +6,9 @@ import type { Job } from '../../jobs/job.js';
 import { resultFile, storedFormat } from '../../jobs/result-file.js';
 import { text } from '../../operations/options/option.js';
 import { parseOptions } from '../../operations/options/parse-options.js';
+import { VERSION } from '../../version.js';
 import { describeFailure, Problem } from '../problem.js';
+import { isUnchanged } from '../requests/conditions.js';
 import { whileClientWaits } from '../requests/perform.js';
 import { acceptedFormat, parseFormat } from '../requests/result-format.js';
 import { sendResult } from '../requests/send-result.js';
@@ -20,6 +22,9 @@ export async function sendJobResult(c: Exchange, services: Services, job: Job): 
   const format = chooseFormat(c, job, asked);
   const { summary } = job;
   if (!summary) throw noResult(job);
+  // An idempotency key can give the id to a later job, and a later hamtile may convert to other bytes.
+  const etag = `"${Date.parse(job.createdAt)}-${VERSION}-${format}"`;
+  if (isUnchanged(c, etag)) return c.body(null, 304, { ETag: etag, Vary: 'Accept' });
 
   const folder = services.store.resultFolder(job);
   const path = resultFile(folder, format);
@@ -30,13 +35,13 @@ export async function sendJobResult(c: Exchange, services: Services, job: Job): 
     return services.admission.admit(0, () =>
       whileClientWaits(c, services, async ({ perform }) => {
         const result = await perform({ kind: 'convert', stored: { path: stored, size }, summary }, size, format);
-        const response = await sendResult(c, result, format);
+        const response = await sendResult(c, result, format, etag);
         if ('path' in result.payload) await publish(result.payload.path, path).catch(unlessMissing);
         return response;
       }),
     );
   };
-  const sending = kept ? sendResult(c, { payload: { path, size: kept.size }, summary }, format) : convert();
+  const sending = kept ? sendResult(c, { payload: { path, size: kept.size }, summary }, format, etag) : convert();
   const response = await sending.catch(async (error) => {
     throw (await services.store.read(job)) ? error : new Problem(404, `The job ${job.id} has just been removed.`);
   });

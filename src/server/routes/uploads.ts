@@ -4,8 +4,9 @@ import { explainFullDisk, requireDiskSpace } from '../../jobs/disk.js';
 import { formatBytes } from '../../sequences/memory.js';
 import { Problem } from '../problem.js';
 import { readBody } from '../requests/body.js';
+import { readTusRequest } from '../requests/tus.js';
 import type { Env, Exchange, Services } from '../services.js';
-import { UPLOADS_PATH } from '../uploads.js';
+import { noUpload, UPLOADS_PATH } from '../uploads.js';
 
 const DISK_CHECK_BYTES = 2 ** 20;
 
@@ -13,12 +14,12 @@ const DISK_CHECK_BYTES = 2 ** 20;
 export function uploadRoutes({ uploads, store, admission, settings }: Services): Hono<Env> {
   const { root } = store.data;
 
-  async function handle(c: Exchange): Promise<Response> {
-    const { method, url } = c.req;
+  async function handle(c: Exchange, methods: string[]): Promise<Response> {
+    const { method, headers } = readTusRequest(c, methods);
     const sends = method === 'POST' || method === 'PATCH';
     if (sends) admission.requireOpen();
     if (method === 'POST') {
-      const length = Number(c.req.header('Upload-Length')) || 0;
+      const length = Number(headers.get('Upload-Length')) || 0;
       if (length > settings.maxUpload) {
         const limit = formatBytes(settings.maxUpload);
         throw new HamtileError('limit', `The upload is past this server's limit of ${limit}. Compress or split it.`);
@@ -44,22 +45,22 @@ export function uploadRoutes({ uploads, store, admission, settings }: Services):
     }
     // The adapter's own web stream would read thousands of chunks ahead of a slow disk.
     const body = sends ? ReadableStream.from(chunks()) : undefined;
-    const request = new Request(url, { method, headers: c.req.raw.headers, body, duplex: 'half' });
+    // The library would take a query for part of the id.
+    const request = new Request(c.req.url.split('?')[0], { method, headers, body, duplex: 'half' });
     const response = await (await uploads.server(c.var.owner)).handleWeb(request).catch((error) => {
       throw explainFullDisk(error);
     });
     if (failure) throw failure;
     if (response.ok) return response;
     if (response.status >= 500) await requireDiskSpace(root, 0, 'input');
-    throw new Problem(response.status, (await response.text()).trim(), { 'Tus-Resumable': '1.0.0' });
+    if ([404, 410].includes(response.status)) throw noUpload(c.req.param('id') ?? '', response.status);
+    throw new Problem(response.status, (await response.text()).trim());
   }
 
-  // Hono answers HEAD with the route for GET.
+  // Any method is routed here, because a header can override it.
+  const create = (c: Exchange): Promise<Response> => handle(c, ['POST', 'OPTIONS']);
   return new Hono<Env>()
-    .on(['POST', 'OPTIONS'], [UPLOADS_PATH, `${UPLOADS_PATH}/`], handle)
-    .on(['PATCH', 'DELETE', 'OPTIONS'], `${UPLOADS_PATH}/:id`, handle)
-    .get(`${UPLOADS_PATH}/:id`, (c) => {
-      if (c.req.method === 'HEAD') return handle(c);
-      throw new Problem(405, 'An upload cannot be read back. Use HEAD.', { Allow: 'HEAD, PATCH, DELETE, OPTIONS' });
-    });
+    .all(UPLOADS_PATH, create)
+    .all(`${UPLOADS_PATH}/`, create)
+    .all(`${UPLOADS_PATH}/:id`, (c) => handle(c, ['HEAD', 'PATCH', 'DELETE', 'OPTIONS']));
 }
