@@ -18,9 +18,9 @@ const PAGE_ENTRIES = ['main.ts', 'style.css', 'index.html', 'icon.svg'].map((fil
 
 /** Dependencies that every run loads. Inlined and tree-shaken, they start several times faster. */
 const START_UP_LIBRARIES = ['apache-arrow', 'valibot'];
-/** What the command's script loads from node_modules: native code, and the large libraries of the server and reports. */
+/** What the command's script loads from node_modules: native code, WebAssembly in files, and the large libraries of the server and reports. */
 const INSTALLED_LIBRARIES =
-  /^(webgpu|koffi|hono|bullmq|ioredis|pino|prom-client|linkedom|@(hono|tus|fastify|observablehq)\/.*)$/;
+  /^(webgpu|koffi|hono|bullmq|ioredis|pino|prom-client|linkedom|@(bokuweb|hono|tus|fastify|observablehq)\/.*)$/;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));

@@ -9,7 +9,7 @@ export const MAX_COLUMNS = 100_000;
 export const MAX_NESTING = 64;
 /** What has to be in memory at once: an Arrow batch or a Parquet row group. */
 export const MAX_PIECE_BYTES = 2048 * MIB;
-/** The values of one column in a Parquet row group, which pass through the JavaScript heap. */
+/** The values of one column in a Parquet row group. Nested ones pass through the JavaScript heap. */
 export const MAX_ROW_GROUP_VALUES = 20_000_000;
 /** Compressed files inside each other. */
 export const MAX_COMPRESSION_LAYERS = 3;

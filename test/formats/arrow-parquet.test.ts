@@ -1,23 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DuckDBInstance } from '@duckdb/node-api';
 import * as flechette from '@uwdata/flechette';
 import { Table, tableFromArrays, Utf8, Utf8View, vectorFromArray } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../support/command.js';
+import { duckdb } from './duckdb.js';
 import { cells, randomRows, sequences, source, tsvOf, written } from './support.js';
 
 const fixture = (name: string) => readFileSync(new URL(`../fixtures/formats/${name}`, import.meta.url));
 const LONG = 'ACGTACGTACGTACGTACGT';
-
-async function duckdb(query: string) {
-  const instance = await DuckDBInstance.create(':memory:', { threads: '1' });
-  try {
-    return (await (await instance.connect()).runAndReadAll(query)).getRowsJson();
-  } finally {
-    instance.closeSync();
-  }
-}
 
 function typedTable() {
   const { utf8, uint64, int16, float32, bool, dateDay, timestamp, decimal, list, dictionary, TimeUnit } = flechette;
@@ -134,7 +125,7 @@ test('reads the types of DuckDB from Parquet', async () => {
   expect((await cells(readFileSync(file)))[1]).toEqual([
     '18446744073709551615',
     '-1',
-    '12.5',
+    '12.50',
     '2024-02-29',
     '2024-02-29T10:00:00.000001',
     '["x",null]',

@@ -1,9 +1,9 @@
-import { CompressionType, type Data, DataType, type Field, Schema, Vector } from 'apache-arrow';
+import { CompressionType, type Data, DataType, type Field, type Schema, Vector } from 'apache-arrow';
 import { CompressedVectorLoader } from 'apache-arrow/visitor/vectorloader';
 import { HamtileError } from '../../errors.js';
 import { ByteStream, startsWith } from '../byte-stream.js';
+import { withUniqueNames } from '../columns/unique-names.js';
 import { reportDamage } from '../damage.js';
-import { uniqueNames } from '../delimited/find-header.js';
 import { checkShape, describeBytes, MAX_NESTING, MAX_PIECE_BYTES } from '../limits.js';
 import { spool } from '../spool.js';
 import { type OpenSource, sliceColumns, type Table, type TableBatch } from '../table.js';
@@ -18,9 +18,7 @@ export async function readArrow(source: OpenSource): Promise<Table> {
     const isFile = startsWith(await source.bytes.peek(6), 'ARROW1');
     const { schema, messages } = isFile ? await openFile(source) : await openStream(source, false);
     checkShape(source.name, schema.fields.length, depthOf(schema.fields));
-    const names = uniqueNames(schema.fields.map(({ name }) => name ?? ''));
-    const fields = schema.fields.map((field, index) => field.clone({ name: names[index] }));
-    return { schema: new Schema(fields, schema.metadata), batches: loadBatches(source, schema, messages) };
+    return { schema: withUniqueNames(schema), batches: loadBatches(source, schema, messages) };
   } catch (error) {
     throw reportDamage(error, source, 'Arrow');
   }
@@ -135,7 +133,7 @@ async function buffersOf({ batch, body }: BatchMessage, source: OpenSource): Pro
       if (size >= 0) {
         source.countUnpacked(size);
         const { BUFFER_CODECS } = await import('../compression/buffer-codecs.js');
-        const decode = BUFFER_CODECS[batch.compression.type === CompressionType.ZSTD ? 'ZSTD' : 'LZ4_FRAME'];
+        const decode = await BUFFER_CODECS[batch.compression.type === CompressionType.ZSTD ? 'ZSTD' : 'LZ4_FRAME']();
         bytes = size === 0 ? new Uint8Array(0) : decode(bytes, size);
       }
     }

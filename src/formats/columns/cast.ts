@@ -1,7 +1,17 @@
+import { isUtf8 } from 'node:buffer';
 import { type Data, DataType } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
 import { plainToText, plainValues } from './plain-value.js';
-import { copyBytes, gatherText, textAt, textFromStrings, utf8Data, validityOf, viewOf } from './text-column.js';
+import {
+  copyBytes,
+  gatherText,
+  rewriteText,
+  textAt,
+  textFromStrings,
+  utf8Data,
+  validityOf,
+  viewOf,
+} from './text-column.js';
 
 const SAMPLE_CELLS = 32;
 
@@ -24,18 +34,30 @@ function hasViews(type: DataType): boolean {
 /** A column of any Arrow type as text, with an empty row for each null. Utf8 is not copied. */
 export function toText(data: Data): TextColumn {
   if (data.length === 0) return textFromStrings([]);
-  if (hasOffsets(data.type)) return fromOffsets(data);
+  if (hasOffsets(data.type) || DataType.isFixedSizeBinary(data.type)) return fromOffsets(data);
   if (hasViews(data.type)) return fromViews(data);
   if (DataType.isDictionary(data.type)) return fromDictionary(data);
   const value = plainValues(data);
   return textFromStrings(Array.from({ length: data.length }, (_, row) => plainToText(value(row))));
 }
 
-/** A column of any Arrow type as a Utf8 column with the same nulls. */
+/** A column of any Arrow type as a Utf8 column with the same nulls. Bytes that are not UTF-8 become U+FFFD. */
 export function toUtf8Data(data: Data): Data {
   if (DataType.isUtf8(data.type)) return data;
-  const isValid = (row: number): boolean => !DataType.isNull(data.type) && data.getValid(row);
-  return utf8Data(toText(data), data.nullCount > 0 ? validityOf(data.length, isValid) : undefined);
+  const text = toText(data);
+  const { bytes, offsets } = text;
+  const startsInside = (start: number): boolean => (bytes[start] & 0xc0) === 0x80;
+  const isSound = isUtf8(bytes.subarray(offsets[0], offsets[data.length])) && !offsets.some(startsInside);
+  return utf8Data(isSound ? text : rewriteText(text, () => true, String), validityOfValues(data));
+}
+
+/** The bitmap of the rows that have a value, or undefined if all do. A dictionary's entries can be null too. */
+export function validityOfValues(data: Data): Uint8Array | undefined {
+  const { type, length, dictionary, values } = data;
+  if (DataType.isNull(type)) return validityOf(length, () => false);
+  if (dictionary?.nullCount)
+    return validityOf(length, (row) => data.getValid(row) && dictionary.isValid(Number(values[row])));
+  return data.nullCount > 0 ? validityOf(length, (row) => data.getValid(row)) : undefined;
 }
 
 /** The first cells of a column that are not empty. */
@@ -49,7 +71,9 @@ export function sampleText(data: Data): string[] {
 }
 
 function fromOffsets(data: Data): TextColumn {
-  const given: Int32Array | BigInt64Array = data.valueOffsets.subarray(0, data.length + 1);
+  const given: Int32Array | BigInt64Array =
+    data.valueOffsets?.subarray(0, data.length + 1) ??
+    new Int32Array(data.length + 1).map((_, row) => row * data.stride);
   const offsets = given instanceof Int32Array ? given : rebased(given);
   const bytes: Uint8Array = given instanceof Int32Array ? data.values : data.values.subarray(Number(given[0]));
   if (data.nullCount === 0) return { bytes, offsets };

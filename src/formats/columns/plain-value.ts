@@ -11,7 +11,7 @@ export class Digits {
 
 export type PlainValue = null | boolean | number | string | Digits | PlainValue[] | Map<string, PlainValue>;
 
-const MILLISECONDS_PER_DAY = 86_400_000;
+export const MILLISECONDS_PER_DAY = 86_400_000;
 
 /** Reads rows of any Arrow type as values that text and JSON can show. Dates and times become ISO 8601. */
 export function plainValues(data: Data): (row: number) => PlainValue {

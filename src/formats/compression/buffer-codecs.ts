@@ -1,23 +1,46 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { decompress } from 'fzstd';
 import lz4 from 'lz4js';
 
-type BufferDecoder = (bytes: Uint8Array, size: number) => Uint8Array;
+/** Gives exactly `size` bytes, or throws. */
+export type BufferDecoder = (bytes: Uint8Array, size: number) => Uint8Array;
 
-function exactly(size: number, decode: (into: Uint8Array) => number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  if (decode(bytes) !== size) throw new Error('a buffer has the wrong length');
-  return bytes;
+function exactly(decode: BufferDecoder): BufferDecoder {
+  return (bytes, size) => {
+    const decoded = decode(bytes, size);
+    if (decoded.length !== size) throw new Error('a buffer has the wrong length');
+    return decoded;
+  };
 }
 
-/** Decoders for the buffers of Arrow and Parquet, whose `size` is known beforehand. None makes more than that. */
+function filling(decode: (bytes: Uint8Array, into: Uint8Array) => number): BufferDecoder {
+  return (bytes, size) => {
+    const into = new Uint8Array(size);
+    if (decode(bytes, into) !== size) throw new Error('a buffer has the wrong length');
+    return into;
+  };
+}
+
+/** Loads a decoder for the buffers of Arrow and Parquet, whose size is known beforehand. None makes more than that. */
 export const BUFFER_CODECS = {
-  ZSTD: (bytes, size) => decompress(new Uint8Array(bytes), new Uint8Array(size)),
-  GZIP: (bytes, size) => gunzipSync(bytes, { maxOutputLength: Math.max(1, size) }),
-  BROTLI: (bytes, size) => brotliDecompressSync(bytes, { maxOutputLength: Math.max(1, size) }),
-  LZ4_RAW: (bytes, size) => exactly(size, (into) => lz4.decompressBlock(bytes, into, 0, bytes.length, 0)),
-  LZ4_FRAME: (bytes, size) => exactly(size, (into) => decodeLz4Frame(bytes, into)),
-} satisfies Record<string, BufferDecoder>;
+  UNCOMPRESSED: async () => exactly((bytes) => bytes),
+  SNAPPY: loadSnappy,
+  ZSTD: async () => exactly(await (await import('./zstd-buffers.js')).loadZstdDecoder()),
+  GZIP: async () => exactly((bytes, size) => gunzipSync(bytes, { maxOutputLength: Math.max(1, size) })),
+  BROTLI: async () => exactly((bytes, size) => brotliDecompressSync(bytes, { maxOutputLength: Math.max(1, size) })),
+  LZ4_RAW: async () => filling((bytes, into) => lz4.decompressBlock(bytes, into, 0, bytes.length, 0)),
+  LZ4_FRAME: async () => filling(decodeLz4Frame),
+} satisfies Record<string, () => Promise<BufferDecoder>>;
+
+/** The library goes by the length that the data starts with, seven bits to a byte, and not by `size`. */
+async function loadSnappy(): Promise<BufferDecoder> {
+  const decode = (await import('hysnappy')).snappyUncompressor();
+  return (bytes, size) => {
+    const digits = bytes.subarray(0, bytes.subarray(0, 5).findIndex((byte) => byte < 128) + 1);
+    const stated = digits.reduceRight((length, byte) => 128 * length + (byte & 127), 0);
+    if (stated !== size) throw new Error('a buffer has the wrong length');
+    return size === 0 ? new Uint8Array(0) : decode(bytes, size);
+  };
+}
 
 /** The library misplaces block checksums, which Polars writes, so the frame is walked here. */
 function decodeLz4Frame(bytes: Uint8Array, into: Uint8Array): number {

@@ -8,7 +8,7 @@ const PIECES_AT_ONCE = 3;
 
 const ENCODERS: Record<Compression, (piece: Uint8Array) => Promise<Uint8Array>> = {
   gzip: (piece) => promisify(gzip)(piece, { level: 4, chunkSize: PIECE_BYTES }),
-  zstd: async (piece) => (await (await import('@hpcc-js/wasm-zstd')).Zstd.load()).compress(piece),
+  zstd: async (piece) => (await (await import('./zstd-buffers.js')).loadZstd()).compress(piece),
 };
 
 /** Compresses pieces of a fixed size as members of their own, so that several threads can work at once. */

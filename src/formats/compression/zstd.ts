@@ -2,8 +2,8 @@ import { Decompress } from 'fzstd';
 import loadXxhash from 'xxhash-wasm';
 import type { ByteStream } from '../byte-stream.js';
 import { Unsupported } from '../damage.js';
+import { FRAME_MAGIC, fieldBytes, isSingleSegment, statedSize } from './zstd-frame.js';
 
-const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
 /** What the `zstd` command accepts unless it is told otherwise. */
 const MAX_WINDOW_BYTES = 2 ** 27;
@@ -31,13 +31,10 @@ export async function* unzstd(stream: ByteStream): AsyncGenerator<Uint8Array> {
 
 async function* decodeFrame(stream: ByteStream, magic: Buffer): AsyncGenerator<Uint8Array> {
   const [descriptor] = await stream.takeExactly(1);
-  const isSingleSegment = (descriptor & 32) !== 0;
   if (descriptor & 3) throw new Unsupported('a zstd dictionary');
-  const sizeBytes = [Number(isSingleSegment), 2, 4, 8][descriptor >> 6];
-  const fields = await stream.takeExactly(Number(!isSingleSegment) + sizeBytes);
-  const stated = fields.subarray(fields.length - sizeBytes).reduceRight((size, byte) => 256 * size + byte, 0);
-  const size = sizeBytes === 2 ? stated + 256 : stated;
-  const window = isSingleSegment ? size : 2 ** (10 + (fields[0] >> 3)) * (1 + (fields[0] & 7) / 8);
+  const fields = await stream.takeExactly(fieldBytes(descriptor));
+  const size = statedSize(descriptor, fields);
+  const window = isSingleSegment(descriptor) ? (size ?? 0) : 2 ** (10 + (fields[0] >> 3)) * (1 + (fields[0] & 7) / 8);
   if (window > MAX_WINDOW_BYTES) throw new Unsupported('a zstd window of more than 128 MiB');
 
   xxhash ??= loadXxhash();
@@ -60,6 +57,6 @@ async function* decodeFrame(stream: ByteStream, magic: Buffer): AsyncGenerator<U
       yield block;
     }
   }
-  if (sizeBytes > 0 && total !== size) throw new Error('its length is wrong');
+  if (size !== undefined && total !== size) throw new Error('its length is wrong');
   if (hash && Number(hash.digest() & 0xffffffffn) !== checksum.readUInt32LE()) throw new Error('its checksum is wrong');
 }

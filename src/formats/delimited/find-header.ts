@@ -1,4 +1,5 @@
 import { looksLikeDna, looksLikeNumber, mostly, namesSequences } from '../columns/cell-kinds.js';
+import { uniqueNames } from '../columns/unique-names.js';
 import type { TableOptions } from '../table.js';
 
 /** One of the first rows of a text table or a worksheet. Blank rows are left out. */
@@ -40,7 +41,7 @@ export function findLayout(sample: SampleRow[], header: TableOptions['header'] =
   const rows = numbered.length > 1 && uncommented.length <= 1 ? sample : uncommented;
   if (rows.length === 0) return { names: [], rowsBefore: sample.length, rowNames: false, startsWithDna: false };
   const body = rows.slice(rows.length >> 1);
-  const width = commonest(body.map(extent));
+  const width = commonest(body.map(extent).filter(Boolean));
   const isDna = Array.from({ length: width }, (_, index) => mostly(columnOf(body.slice(0, 20), index), looksLikeDna));
 
   let start = header === 'no' ? -1 : findNamedHeader(rows, isDna);
@@ -134,22 +135,4 @@ function hasRowNames(titles: SampleRow, data: SampleRow[], widest: number, isDna
     titles.cells.some((name, column) => namesSequences(name) && !/\d/.test(name) && isDna[column + shift]);
   if (fitsAt(0) !== fitsAt(1)) return fitsAt(1);
   return titles.cells.length === named && new Set(columnOf(data, 0)).size === data.length;
-}
-
-/** Gives each unnamed column its position as a name, and numbers the repeats of a name. */
-export function uniqueNames(names: string[]): string[] {
-  const taken = new Set(names);
-  const lastNumbers = new Map<string, number>();
-  return names.map((name, index) => {
-    const stem = name || `column${index + 1}`;
-    let number = lastNumbers.get(stem) ?? (name === '' && taken.has(stem) ? 1 : 0);
-    let unique = stem;
-    while (number++ > 0) {
-      unique = `${stem}_${number}`;
-      if (!taken.has(unique)) break;
-    }
-    lastNumbers.set(stem, number);
-    taken.add(unique);
-    return unique;
-  });
 }

@@ -1,6 +1,6 @@
 import { type Data, Field, Int64, makeData, Schema, Utf8 } from 'apache-arrow';
 import { utf8DataFromStrings } from '../columns/text-column.js';
-import { uniqueNames } from '../delimited/find-header.js';
+import { uniqueNames } from '../columns/unique-names.js';
 import { checkShape } from '../limits.js';
 import { once } from '../reads/read-batch.js';
 import { spanText } from '../reads/spans.js';

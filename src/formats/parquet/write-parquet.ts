@@ -1,85 +1,105 @@
-import { type Data, DataType, DateUnit, type Field, Precision, TimeUnit } from 'apache-arrow';
-import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import { asBuffer } from '../byte-stream.js';
-import { toText } from '../columns/cast.js';
-import { uniqueNames } from '../delimited/find-header.js';
+import type { SchemaElement } from 'hyparquet-writer';
+import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
+import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
+import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import { snappyCompressor } from 'hysnappy';
+import { uniqueNames } from '../columns/unique-names.js';
 import type { WritableTable } from '../write-table.js';
+import { plainPage, storedType } from './plain-page.js';
 
+type RowGroup = Parameters<typeof writeMetadata>[1]['row_groups'][number];
+
+const MAGIC = Buffer.from('PAR1');
+const PAGE_ROWS = 2 ** 14;
 const GROUP_ROWS = 2 ** 17;
 const GROUP_BYTES = 32 * 2 ** 20;
-const TIME_UNITS = ['MILLIS', 'MILLIS', 'MICROS', 'NANOS'] as const;
 
-/** Writes Snappy-compressed Parquet, holding one row group at a time. Types that are not listed below become text. */
-export async function* writeParquet({ schema, batches }: WritableTable): AsyncGenerator<Uint8Array> {
-  const names = uniqueNames(schema.fields.map(({ name }) => name));
-  const elements = schema.fields.map((field, index) => ({ ...storedType(field), name: names[index] }));
-  const bytes = new ByteWriter();
-  const writer = new ParquetWriter({
-    writer: bytes,
-    schema: [
-      { name: 'schema', num_children: elements.length },
-      ...elements.map((element): SchemaElement => ({ ...element, repetition_type: 'OPTIONAL' })),
-    ],
-  });
-  const drain = (): Uint8Array => {
-    const written = new Uint8Array(bytes.getBuffer());
-    bytes.index = 0;
-    return written;
-  };
-  let group: unknown[][] = names.map(() => []);
-  let groupBytes = 0;
-  const writeGroup = (): void => {
-    const columnData = group.map((data, index) => ({ name: names[index], data, offsetIndex: false }));
-    void writer.write({ columnData, rowGroupSize: Math.max(1, group[0]?.length ?? 0) });
-    group = names.map(() => []);
-    groupBytes = 0;
-  };
-  for await (const { data } of batches) {
-    for (const [index, column] of data.children.entries()) groupBytes += append(column, elements[index], group[index]);
-    if (group[0]?.length < GROUP_ROWS && groupBytes < GROUP_BYTES) continue;
-    writeGroup();
-    yield drain();
+/** The pages of one column of the row group that is being gathered. */
+class Chunk {
+  readonly pieces: Uint8Array[] = [];
+  storedBytes = 0;
+  plainBytes = 0;
+  nulls = 0;
+
+  add(size: number, { bytes, nulls }: ReturnType<typeof plainPage>, compress: (bytes: Uint8Array) => Uint8Array): void {
+    const packed = compress(bytes);
+    const header = new ByteWriter(64);
+    writePageHeader(header, {
+      type: 'DATA_PAGE',
+      uncompressed_page_size: bytes.length,
+      compressed_page_size: packed.length,
+      data_page_header: {
+        num_values: size,
+        encoding: 'PLAIN',
+        definition_level_encoding: 'RLE',
+        repetition_level_encoding: 'RLE',
+      },
+    });
+    this.pieces.push(header.getBytes(), packed);
+    this.storedBytes += header.offset + packed.length;
+    this.plainBytes += header.offset + bytes.length;
+    this.nulls += nulls;
   }
-  writeGroup();
-  void writer.finish();
-  yield drain();
-}
 
-function storedType({ type }: Field): Omit<SchemaElement, 'name'> {
-  if (DataType.isBool(type)) return { type: 'BOOLEAN' };
-  if (DataType.isInt(type)) {
-    const { bitWidth, isSigned } = type;
+  describe({ name, type = 'BYTE_ARRAY' }: SchemaElement, rows: number, position: number): RowGroup['columns'][number] {
     return {
-      type: bitWidth === 64 ? 'INT64' : 'INT32',
-      converted_type: `${isSigned ? '' : 'U'}INT_${bitWidth}`,
+      file_offset: 0n,
+      meta_data: {
+        type,
+        encodings: ['PLAIN', 'RLE'],
+        path_in_schema: [name],
+        codec: 'SNAPPY',
+        num_values: BigInt(rows),
+        total_uncompressed_size: BigInt(this.plainBytes),
+        total_compressed_size: BigInt(this.storedBytes),
+        data_page_offset: BigInt(position),
+        statistics: { null_count: BigInt(this.nulls) },
+      },
     };
   }
-  if (DataType.isFloat(type) && type.precision !== Precision.HALF) {
-    return { type: type.precision === Precision.DOUBLE ? 'DOUBLE' : 'FLOAT' };
-  }
-  if (DataType.isDate(type) && type.unit === DateUnit.DAY) return { type: 'INT32', converted_type: 'DATE' };
-  if (DataType.isTimestamp(type)) {
-    const isAdjustedToUTC = Boolean(type.timezone);
-    return { type: 'INT64', logical_type: { type: 'TIMESTAMP', unit: TIME_UNITS[type.unit], isAdjustedToUTC } };
-  }
-  return { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } };
 }
 
-/** Adds a column's values to those of the row group, and returns roughly how much memory they take. */
-function append(data: Data, { type }: SchemaElement, values: unknown[]): number {
-  let value = (row: number): unknown => data.values[row];
-  let size = 16 * data.length;
-  if (type === 'BYTE_ARRAY') {
-    const { bytes, offsets } = toText(data);
-    const text = asBuffer(bytes);
-    value = (row) => text.toString('utf8', offsets[row], offsets[row + 1]);
-    size += offsets[data.length] - offsets[0];
-  } else if (type === 'BOOLEAN') {
-    value = (row) => ((data.values[(data.offset + row) >> 3] >> ((data.offset + row) & 7)) & 1) === 1;
-  } else if (DataType.isTimestamp(data.type) && data.type.unit === TimeUnit.SECOND) {
-    value = (row) => 1000n * data.values[row];
+/** Writes Snappy-compressed Parquet, holding one row group at a time. */
+export async function* writeParquet({ schema, batches }: WritableTable): AsyncGenerator<Uint8Array> {
+  const names = uniqueNames(schema.fields.map(({ name }) => name));
+  const elements = schema.fields.map(
+    ({ type }, index): SchemaElement => ({ ...storedType(type), name: names[index], repetition_type: 'OPTIONAL' }),
+  );
+  const compress = snappyCompressor();
+  const groups: RowGroup[] = [];
+  let chunks = elements.map(() => new Chunk());
+  let [rows, position] = [0, MAGIC.length];
+  const plainBytes = (): number => chunks.reduce((sum, chunk) => sum + chunk.plainBytes, 0);
+  // The magic waits for the first group, so that input that fails at once leaves no output at all.
+  const opening = (): Uint8Array[] => (groups.length === 0 ? [MAGIC] : []);
+  const endGroup = (): Uint8Array => {
+    const bytes = Buffer.concat([...opening(), ...chunks.flatMap(({ pieces }) => pieces)]);
+    const columns = chunks.map((chunk, index) => {
+      position += chunk.storedBytes;
+      return chunk.describe(elements[index], rows, position - chunk.storedBytes);
+    });
+    groups.push({ columns, num_rows: BigInt(rows), total_byte_size: BigInt(plainBytes()) });
+    [chunks, rows] = [elements.map(() => new Chunk()), 0];
+    return bytes;
+  };
+  for await (const { data, numRows } of batches) {
+    for (let start = 0; start < numRows; start += PAGE_ROWS) {
+      const size = Math.min(PAGE_ROWS, numRows - start);
+      for (const [index, column] of data.children.entries())
+        chunks[index].add(size, plainPage(column.slice(start, size), elements[index]), compress);
+      rows += size;
+      if (rows >= GROUP_ROWS || plainBytes() >= GROUP_BYTES) yield endGroup();
+    }
   }
-  const isNull = DataType.isNull(data.type);
-  for (let row = 0; row < data.length; row++) values.push(!isNull && data.getValid(row) ? value(row) : null);
-  return size;
+  if (rows > 0) yield endGroup();
+  const footer = new ByteWriter();
+  writeMetadata(footer, {
+    version: 1,
+    schema: [{ name: 'schema', num_children: elements.length }, ...elements],
+    num_rows: groups.reduce((sum, group) => sum + group.num_rows, 0n),
+    row_groups: groups,
+    created_by: 'hamtile',
+    metadata_length: 0,
+  });
+  yield Buffer.concat([...opening(), footer.getBytes(), MAGIC]);
 }
