@@ -2,6 +2,7 @@ import { HamtileError } from '../errors.js';
 import type { Monitor } from '../progress.js';
 import type { InputSummary, Summary } from '../summary.js';
 import { ByteStream } from './byte-stream.js';
+import { withUniqueNames } from './columns/unique-names.js';
 import { decompress } from './compression/decompress.js';
 import { INPUT_FORMATS, type InputFormat } from './detect.js';
 import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
@@ -49,7 +50,7 @@ export async function readTable(
   summary.inputs.push(findings);
   if (!('chunks' in source)) {
     const batches = wrapBatches(source, monitor);
-    return { name: source.name, findings, schema: source.schema, batches, close: async () => {} };
+    return { name: source.name, findings, schema: withUniqueNames(source.schema), batches, close: async () => {} };
   }
   const releases: (() => Promise<void>)[] = [];
   const onClose = (release: () => Promise<void>): void => void releases.push(release);

@@ -1,3 +1,4 @@
+import { Schema } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
 import type { Monitor } from '../progress.js';
 import type { Summary } from '../summary.js';
@@ -33,6 +34,12 @@ export async function readTables(
   const open = async (index: number): Promise<StartedTable> => {
     if (index < untilFirst.length) return untilFirst[index];
     const table = await start(await readTable(sources[index], options, summary, monitors[index]));
+    // The first source's fields also stand for the later ones, which may hold nulls.
+    if (sources.length > 1)
+      table.schema = new Schema(
+        table.schema.fields.map((field) => field.clone({ nullable: true })),
+        table.schema.metadata,
+      );
     if (!table.firstBatch) summary.warnings.push(`${table.name}: there are no rows.`);
     if (!untilFirst.at(-1)?.schema.fields.length) untilFirst.push(table);
     return table;

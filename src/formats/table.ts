@@ -1,6 +1,7 @@
 import { type Data, Field, makeData, RecordBatch, Schema, Struct, Utf8 } from 'apache-arrow';
 import type { InputSummary } from '../summary.js';
 import type { ByteStream } from './byte-stream.js';
+import { compact } from './columns/compact.js';
 
 const BATCH_ROWS = 65_536;
 /** The key, in a schema's metadata, of comment lines that go above a table in text. */
@@ -64,7 +65,7 @@ export interface Table {
 export type TableReader = (source: OpenSource) => Promise<Table>;
 
 export function toRecordBatch(schema: Schema, batch: Omit<TableBatch, 'place'>): RecordBatch {
-  const children = schema.fields.map((_, index) => batch.column(index));
+  const children = schema.fields.map((_, index) => compact(batch.column(index)));
   return new RecordBatch(schema, makeData({ type: new Struct(schema.fields), length: batch.size, children }));
 }
 

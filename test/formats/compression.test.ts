@@ -93,3 +93,14 @@ test('takes the format and the compression from a file name', () => {
   expect(chooseOutput('result')).toEqual({ format: 'tsv' });
   for (const name of ['a.tsv.bz2', 'a.xlsx']) expect(() => chooseOutput(name)).toThrow('does not write');
 });
+
+test.each([1, 64, 2 ** 16])(
+  'zeros after gzip are padding unless more follows them, in chunks of %i bytes',
+  async (size) => {
+    const [member, zeros] = [gzipSync('ACGTACGT\n'), Buffer.alloc(500)];
+    expect((await sequences(source(Buffer.concat([member, zeros]), 'in', size))).rows).toEqual([['ACGTACGT', 1]]);
+    await expect(sequences(source(Buffer.concat([member, zeros, member]), 'in', size))).rejects.toThrow(
+      'the gzip data is cut off or damaged',
+    );
+  },
+);

@@ -196,3 +196,8 @@ test('converts by command, with the format and compression of the file name', as
   expect(await hamtile(['convert', 'in.csv', '-o', 'out.xlsx'], { cwd })).toMatchObject({ code: 2 });
   expect(existsSync(join(cwd, 'out.xlsx'))).toBe(false);
 });
+
+test.each(['tsv', 'csv'] as const)('%s keeps the empty cells of a single column', async (format) => {
+  const file = await written('["ACGT", "", null, "TTTT"]', format);
+  expect((await cells(file)).flat()).toEqual(['sequence', 'ACGT', '', '', 'TTTT']);
+});

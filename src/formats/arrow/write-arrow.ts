@@ -1,6 +1,7 @@
 import {
   type Data,
   DataType,
+  Field,
   Message,
   RecordBatchFileWriter,
   RecordBatchStreamWriter,
@@ -44,9 +45,13 @@ export function writeArrowStream(table: WritableTable): AsyncIterable<Uint8Array
 /** A file has one dictionary for each column while batches may each bring their own, so these become plain text. */
 export function writeArrowFile(table: WritableTable): AsyncIterable<Uint8Array> {
   const fields = table.schema.fields.map((field) =>
-    DataType.isDictionary(field.type) ? field.clone({ type: new Utf8() }) : field,
+    usesDictionary(field) ? new Field(field.name, new Utf8(), true) : field,
   );
-  return write(new FileWriter(), table, new Schema(fields));
+  return write(new FileWriter(), table, new Schema(fields, table.schema.metadata));
+}
+
+function usesDictionary({ type }: Field): boolean {
+  return DataType.isDictionary(type) || Boolean(type.children?.some(usesDictionary));
 }
 
 async function* write(

@@ -6,6 +6,7 @@ import type { OpenSource } from '../table.js';
 const CHUNK_BYTES = 4 * 2 ** 20;
 const AHEAD_BYTES = 4 * CHUNK_BYTES;
 const INPUT_BYTES = 2 ** 20;
+const MAX_PADDING = 2 ** 16;
 /** The empty block that ends a BGZF file. */
 const BGZF_END = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
 
@@ -34,14 +35,18 @@ export async function* gunzip(stream: ByteStream, source: OpenSource): AsyncGene
   });
 
   let given = 0;
+  /** How far into the input there are bytes other than zero. */
+  let filled = 0;
   let tail = Buffer.alloc(0);
   async function feed(): Promise<void> {
     let written: Promise<unknown> | undefined;
     for (let bytes = await stream.read(INPUT_BYTES); bytes.length > 0; bytes = await stream.read(INPUT_BYTES)) {
-      if (inflater.destroyed) return;
+      if (inflater.destroyed || (outcome && given - inflater.bytesWritten > MAX_PADDING)) return;
       // One chunk stays queued behind the one that is being inflated.
       const before = written;
       written = new Promise((resolve) => inflater.write(bytes, resolve));
+      const last = bytes.findLastIndex((byte) => byte !== 0);
+      if (last >= 0) filled = given + last + 1;
       given += bytes.length;
       tail = Buffer.concat([tail, bytes.subarray(-BGZF_END.length)]).subarray(-BGZF_END.length);
       await before;
@@ -50,7 +55,10 @@ export async function* gunzip(stream: ByteStream, source: OpenSource): AsyncGene
     await written;
     inflater.end();
   }
-  feed().catch(finish);
+  const fed = feed().catch((error) => {
+    outcome = { error: outcome?.error ?? error };
+    wake();
+  });
 
   try {
     while (ready.length > 0 || !outcome) {
@@ -65,9 +73,12 @@ export async function* gunzip(stream: ByteStream, source: OpenSource): AsyncGene
         yield chunk;
       }
     }
+    // The inflater can end before its input does.
+    if (!outcome.error) await fed;
     if (outcome.error) throw outcome.error;
     // The inflater stops at zeros where a member should start. A few are padding; more stand for data that is lost.
-    if (given - inflater.bytesWritten > 2 ** 16) throw new Error('zeros follow it');
+    if (filled > inflater.bytesWritten) throw new Error('more data follows zeros');
+    if (given - inflater.bytesWritten > MAX_PADDING) throw new Error('zeros follow it');
     if (isBgzf && !tail.equals(BGZF_END)) source.warn('the end marker of BGZF is missing, so the file may be cut off.');
   } finally {
     inflater.destroy();

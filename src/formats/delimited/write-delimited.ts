@@ -33,6 +33,7 @@ async function* writeDelimited({ schema, batches }: WritableTable, delimiter: st
     header = undefined;
     const parts: RowPart[] = [];
     for (const [index, data] of columns.entries()) parts.push(cells(data, delimiter, formulas[index]), delimiter);
+    if (columns.length === 1) parts[0] = withoutBlankLines(parts[0]);
     parts[parts.length - 1] = '\n';
     yield renderRows(columns[0].length, parts);
   }
@@ -43,6 +44,17 @@ function cells(data: Data, delimiter: string, formula: RegExp | undefined): RowP
   const integers = toUint32(data);
   if (integers) return { integers, data, missing: '' };
   return DataType.isFloat(data.type) ? toText(data) : escaped(toText(data), delimiter, formula);
+}
+
+/** In a table of one column an empty cell is written as `""`, because readers skip a blank line. */
+function withoutBlankLines(part: RowPart): RowPart {
+  if (typeof part === 'string') return part;
+  if ('integers' in part) return { ...part, missing: '""' };
+  return rewriteText(
+    part,
+    (row) => part.offsets[row + 1] === part.offsets[row],
+    () => '""',
+  );
 }
 
 /** Quotes the cells that hold the delimiter, a quote or a line end, or that would be read as padded or as a comment. */

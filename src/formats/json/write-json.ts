@@ -1,8 +1,9 @@
 import type { Data, Schema } from 'apache-arrow';
 import type { TextColumn } from '../../sequences/rows.js';
-import { holdsText, toText, toUint32 } from '../columns/cast.js';
+import { holdsText, toText, toUint32, validityOfValues } from '../columns/cast.js';
 import { plainToJson, plainValues } from '../columns/plain-value.js';
 import { rewriteText, textFromStrings } from '../columns/text-column.js';
+import { constantSpans, joinSpans, spansOf } from '../reads/spans.js';
 import { inSlices, type RowPart, renderRows } from '../text/render-rows.js';
 import type { WritableTable } from '../write-table.js';
 
@@ -36,17 +37,31 @@ function renderObjects(schema: Schema, columns: Data[], opening: string, closing
 function jsonCells(data: Data): { cells: RowPart; quote: string } {
   const integers = toUint32(data);
   if (integers) return { cells: { integers, data, missing: 'null' }, quote: '' };
-  if (holdsText(data.type) && data.nullCount === 0) {
+  if (holdsText(data.type)) {
     const text = toText(data);
-    if (isPlain(text, 0, data.length)) return { cells: text, quote: '"' };
     const needsEscapes = (row: number): boolean => !isPlain(text, row, row + 1);
-    return { cells: rewriteText(text, needsEscapes, (cell) => JSON.stringify(cell).slice(1, -1)), quote: '"' };
+    const cells = isPlain(text, 0, data.length)
+      ? text
+      : rewriteText(text, needsEscapes, (cell) => JSON.stringify(cell).slice(1, -1));
+    const validity = validityOfValues(data);
+    return validity ? { cells: quotedOrNull(cells, validity), quote: '' } : { cells, quote: '"' };
   }
   const value = plainValues(data);
   return {
     cells: textFromStrings(Array.from({ length: data.length }, (_, row) => plainToJson(value(row)))),
     quote: '',
   };
+}
+
+/** A null's row of `text` is empty. */
+function quotedOrNull(text: TextColumn, validity: Uint8Array): TextColumn {
+  const size = text.offsets.length - 1;
+  const [opening, closing] = [constantSpans('"null', size), constantSpans('"', size)];
+  for (let row = 0; row < size; row++) {
+    if ((validity[row >> 3] >> (row & 7)) & 1) opening.ends[row] = 1;
+    else opening.starts[row] = closing.starts[row] = 1;
+  }
+  return joinSpans([opening, spansOf(text), closing]);
 }
 
 function isPlain({ bytes, offsets }: TextColumn, firstRow: number, endRow: number): boolean {
