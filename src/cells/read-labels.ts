@@ -2,7 +2,9 @@ import type { GeneAssigner } from '../alignments/genes.js';
 import { NO_GENE } from '../alignments/genes.js';
 import type { LabelPlace } from '../alignments/labels.js';
 import { checkUmi } from '../alignments/umis.js';
+import { tagKey } from '../formats/reads/alignment-table.js';
 import { type BamAlignments, FIELD } from '../formats/reads/bam-records.js';
+import { integerOfTag } from '../formats/reads/bam-tags.js';
 import { FLAG } from '../formats/reads/read-batch.js';
 import { constantSpans, joinSpans, type Spans } from '../formats/reads/spans.js';
 import { GroupKeys } from '../sequences/group-keys.js';
@@ -14,7 +16,8 @@ export const [UNMAPPED, MULTIMAPPED, WITHOUT_GENE, WITH_SEVERAL_GENES, BAD_UMI, 
 /** A secondary alignment or a second mate, whose read is counted at another record. */
 export const NOT_A_READ = FATES.length;
 
-const [DIGIT_ONE, LETTER_N] = Buffer.from('1n');
+const [LETTER_N] = Buffer.from('n');
+const HITS = tagKey('NH');
 /** STAR and Cell Ranger give it to a read whose place they are sure of. */
 const SURE_MAPQ = 255;
 
@@ -44,15 +47,15 @@ export class ReadLabeller {
     const rawUmis = this.umi?.read(batch) ?? constantSpans('A', size);
     const umis = { ...rawUmis, ends: rawUmis.starts.slice() };
     const genes = this.assigner.assign(batch);
-    const hits = this.#minMapq === 0 ? null : batch.tag('NH');
     const fates = new Uint8Array(size);
     for (let row = 0; row < size; row++) {
       const flags = batch.flags(row);
       const mapq = records.bytes[records.starts[row] + FIELD.MAPQ];
       const isOther = flags & FLAG.notPrimary || (flags & FLAG.paired && flags & FLAG.secondMate);
       if (isOther) fates[row] = NOT_A_READ;
-      else if (flags & FLAG.unmapped) fates[row] = UNMAPPED;
-      else if (hits && mapq !== SURE_MAPQ && (mapq < this.#minMapq || isAboveOne(hits, row))) fates[row] = MULTIMAPPED;
+      else if (batch.isUnmapped(row)) fates[row] = UNMAPPED;
+      else if (this.#minMapq > 0 && mapq !== SURE_MAPQ && (mapq < this.#minMapq || hasSeveralHits(batch, row)))
+        fates[row] = MULTIMAPPED;
       else if (genes[row] < 0) fates[row] = genes[row] === NO_GENE ? WITHOUT_GENE : WITH_SEVERAL_GENES;
       else fates[row] = isWhole(rawUmis, row) ? COUNTED : BAD_UMI;
       if (fates[row] !== COUNTED && fates[row] !== BAD_UMI) genes[row] = NO_GENE;
@@ -65,9 +68,9 @@ export class ReadLabeller {
   }
 }
 
-function isAboveOne({ bytes, starts, ends }: Spans, row: number): boolean {
-  const digits = ends[row] - starts[row];
-  return digits > 1 || (digits === 1 && bytes[starts[row]] > DIGIT_ONE);
+function hasSeveralHits(batch: BamAlignments, row: number): boolean {
+  const tag = batch.findTag(row, HITS);
+  return tag >= 0 && integerOfTag(batch.view, tag) > 1;
 }
 
 function isWhole({ bytes, starts, ends }: Spans, row: number): boolean {

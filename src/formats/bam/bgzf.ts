@@ -1,40 +1,60 @@
-import { gzip } from 'node:zlib';
+import { constants, crc32, createDeflateRaw, type DeflateRaw } from 'node:zlib';
 import { ByteStream } from '../byte-stream.js';
+import { BGZF_END } from '../compression/gzip.js';
 
 /** Leaves room for a block that does not shrink, within BGZF's 65,536 bytes. */
 const BLOCK_BYTES = 65_280;
 /** Enough to keep the thread pool busy while the main thread clusters. */
-const BLOCKS_AT_ONCE = 96;
+const BLOCKS_AT_ONCE = 64;
+const BLOCKS_PER_CHUNK = 16;
 const LEVEL = 3;
-const GZIP_HEADER_BYTES = 10;
-/** A gzip header with the extra field `BC`, whose two bytes of block size follow. */
-const BLOCK_HEADER = Buffer.from('1f8b08040000000000ff060042430200', 'hex');
+/** A block is a gzip header that ends with the block's size, deflated data, and the last three fields of `BGZF_END`. */
+const [HEADER_BYTES, TRAILER_BYTES] = [18, 10];
 
 /** BGZF with its end marker. Each of `parts` starts a block. */
 export async function* bgzf(...parts: (AsyncIterable<Uint8Array> | Uint8Array[])[]): AsyncGenerator<Uint8Array> {
   const streams = parts.map((part) => new ByteStream(part));
-  const running: Promise<Buffer>[] = [];
+  // Each new deflater takes 270 kB that only a full garbage collection gives back, so they take turns.
+  const deflaters: DeflateRaw[] = [];
+  const running: Promise<Buffer[]>[] = [];
+  let blocks = 0;
   try {
     for (const stream of streams) {
       for (let bytes = await stream.look(BLOCK_BYTES); bytes.length > 0; bytes = await stream.look(BLOCK_BYTES)) {
         stream.skip(bytes.length);
-        running.push(compressBlock(bytes));
-        if (running.length === BLOCKS_AT_ONCE) yield Buffer.concat(await Promise.all(running.splice(0, 16)));
+        const turn = blocks++ % BLOCKS_AT_ONCE;
+        deflaters[turn] ??= createDeflateRaw({ level: LEVEL, flush: constants.Z_FULL_FLUSH, chunkSize: 2 ** 18 });
+        running.push(compressBlock(bytes, deflaters[turn]));
+        if (running.length < BLOCKS_AT_ONCE) continue;
+        yield Buffer.concat((await Promise.all(running.splice(0, BLOCKS_PER_CHUNK))).flat());
       }
     }
-    yield Buffer.concat(await Promise.all([...running, compressBlock(Buffer.alloc(0))]));
+    yield Buffer.concat([...(await Promise.all(running)).flat(), BGZF_END]);
   } finally {
+    await Promise.allSettled(running);
+    for (const deflater of deflaters) deflater.destroy();
     for (const stream of streams) await stream.close();
   }
 }
 
-function compressBlock(bytes: Buffer): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    gzip(bytes, { level: LEVEL, chunkSize: 2 ** 16 }, (error, member) => {
-      if (error) return reject(error);
-      const block = Buffer.concat([BLOCK_HEADER, Buffer.alloc(2), member.subarray(GZIP_HEADER_BYTES)]);
-      block.writeUInt16LE(block.length - 1, BLOCK_HEADER.length);
-      resolve(block);
-    });
-  });
+/** After a full flush nothing refers back, so an empty final deflate block makes the data a stream of its own. */
+async function compressBlock(bytes: Buffer, deflater: DeflateRaw): Promise<Buffer[]> {
+  const data: Buffer[] = [];
+  const collect = (): void => {
+    for (let piece = deflater.read(); piece; piece = deflater.read()) data.push(piece);
+  };
+  deflater.on('readable', collect);
+  const written = new Promise<Error | null | undefined>((resolve) => deflater.write(bytes, resolve));
+  const [header, trailer] = [BGZF_END.subarray(0, HEADER_BYTES), BGZF_END.subarray(HEADER_BYTES)].map((model) =>
+    Buffer.from(model),
+  );
+  trailer.writeUInt32LE(crc32(bytes), 2);
+  trailer.writeUInt32LE(bytes.length, 6);
+  const error = await written;
+  if (error) throw error;
+  collect();
+  deflater.off('readable', collect);
+  const size = data.reduce((sum, piece) => sum + piece.length, HEADER_BYTES + TRAILER_BYTES);
+  header.writeUInt16LE(size - 1, HEADER_BYTES - 2);
+  return [header, ...data, trailer];
 }

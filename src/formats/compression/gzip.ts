@@ -8,7 +8,7 @@ const AHEAD_BYTES = 4 * CHUNK_BYTES;
 const INPUT_BYTES = 2 ** 20;
 const MAX_PADDING = 2 ** 16;
 /** The empty block that ends a BGZF file. */
-const BGZF_END = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
+export const BGZF_END = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
 
 /**
  * Inflates gzip of any number of members, BGZF included, on the thread pool and ahead of whoever reads the result.

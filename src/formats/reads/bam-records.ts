@@ -82,13 +82,29 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     if (end < 0) throw damaged(row);
     return end;
   };
-  const findTag = (row: number, key: number): number => {
-    for (let at = tagsStart(row); at < ends[row]; ) {
-      const end = nextTag(row, at);
-      if (keyAt(at) === key) return at;
-      at = end;
+  /** From `firsts[row]` on, `places` has where each of the record's tags starts, and then where the record ends. */
+  const tagIndex = once(() => {
+    const firsts = new Int32Array(size + 1);
+    let places: Int32Array = new Int32Array(12 * size);
+    for (let row = 0, count = 0; row < size; row++) {
+      for (let at = tagsStart(row); ; at = nextTag(row, at)) {
+        if (count === places.length) places = doubled(places);
+        places[count++] = at;
+        if (at === ends[row]) break;
+      }
+      firsts[row + 1] = count;
     }
+    return { firsts, places };
+  });
+  /** The tag's index in `places`, or -1. */
+  const indexOfTag = (row: number, key: number): number => {
+    const { firsts, places } = tagIndex();
+    for (let tag = firsts[row]; tag < firsts[row + 1] - 1; tag++) if (keyAt(places[tag]) === key) return tag;
     return -1;
+  };
+  const findTag = (row: number, key: number): number => {
+    const tag = indexOfTag(row, key);
+    return tag < 0 ? -1 : tagIndex().places[tag];
   };
   /** A CIGAR of over 65,535 operations is kept in the tag CG, and the record's own clips the whole read. */
   const longCigar = (row: number): number => {
@@ -105,29 +121,13 @@ export function bamAlignments(records: Spans, references: Spans, place: (row: nu
     const tag = longCigar(row);
     return tag < 0 ? basesStart(row) : nextTag(row, tag);
   };
-  /** From `firsts[row]` on, `places` has where each of the record's tags starts, and then where the record ends. */
-  const tagIndex = once(() => {
-    const firsts = new Int32Array(size + 1);
-    let places: Int32Array = new Int32Array(12 * size);
-    for (let row = 0, count = 0; row < size; row++) {
-      for (let at = tagsStart(row); ; at = nextTag(row, at)) {
-        if (count === places.length) places = doubled(places);
-        places[count++] = at;
-        if (at === ends[row]) break;
-      }
-      firsts[row + 1] = count;
-    }
-    return { firsts, places };
-  });
   /** The values where they are, or null if one is not stored as text. */
   const textTag = (key: number): Spans | null => {
-    const { firsts, places } = tagIndex();
+    const { places } = tagIndex();
     const values = emptySpans(bytes, size);
     for (let row = 0; row < size; row++) {
-      let tag = firsts[row];
-      const last = firsts[row + 1] - 1;
-      while (tag < last && view.getUint16(places[tag], true) !== key) tag++;
-      if (tag === last) continue;
+      const tag = indexOfTag(row, key);
+      if (tag < 0) continue;
       if (bytes[places[tag] + 2] !== TEXT_TAG) return null;
       values.starts[row] = places[tag] + 3;
       values.ends[row] = places[tag + 1] - 1;

@@ -25,6 +25,19 @@ export function tagEnd(bytes: Buffer, start: number, limit: number): number {
   return end <= limit ? end : -1;
 }
 
+/** The value of the tag at `start`, or NaN if it is no integer. */
+export function integerOfTag(view: DataView, start: number): number {
+  const type = view.getUint8(start + 2);
+  if (type === CHARACTER || type === FLOAT) return Number.NaN;
+  // The signed types are the lower-case ones.
+  const isSigned = type >= 97;
+  const at = start + 3;
+  if (VALUE_BYTES[type] === 1) return isSigned ? view.getInt8(at) : view.getUint8(at);
+  if (VALUE_BYTES[type] === 2) return isSigned ? view.getInt16(at, true) : view.getUint16(at, true);
+  if (VALUE_BYTES[type] === 4) return isSigned ? view.getInt32(at, true) : view.getUint32(at, true);
+  return Number.NaN;
+}
+
 /** Writes the tag as SAM does: `NAME:TYPE:VALUE`. */
 export function writeTag(bytes: Buffer, start: number, end: number, isFirst: boolean, text: TextBuilder): void {
   const type = bytes[start + 2];
