@@ -7,14 +7,15 @@ export function moleculeMatrix(
   barcodes: string[],
   features: SparseMatrix['features'],
 ): SparseMatrix {
-  const all = new Float64Array(cells.length).map((_, at) => cells[at] * features.length + genes[at]).sort();
-  const keys = all.filter((key, at) => at === 0 || key !== all[at - 1]);
-  const values = new Float64Array(keys.length);
-  for (let at = 0, entry = 0; at < all.length; at++) {
-    if (all[at] !== keys[entry]) entry++;
-    values[entry]++;
+  const [keys, values] = [new Float64Array(cells.length), new Float64Array(cells.length)];
+  for (let at = 0; at < keys.length; at++) keys[at] = cells[at] * features.length + genes[at];
+  keys.sort();
+  let size = 0;
+  for (let at = 0; at < keys.length; at++) {
+    if (size === 0 || keys[at] !== keys[size - 1]) keys[size++] = keys[at];
+    values[size - 1]++;
   }
-  return { barcodes, features, keys, values };
+  return { barcodes, features, keys: keys.slice(0, size), values: values.slice(0, size) };
 }
 
 /** For each column, the sum of `weigh` over its entries. */

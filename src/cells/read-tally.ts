@@ -1,3 +1,4 @@
+import { indicesWhere } from '../alignments/indices.js';
 import { type ClusterUmis, findMolecules } from '../alignments/umis.js';
 import { rowRange } from '../formats/reads/read-batch.js';
 import { joinSpans, pickSpans, type Spans } from '../formats/reads/spans.js';
@@ -39,7 +40,7 @@ export class ReadTally {
     const before = this.#entries.size;
     const { entries } = this.#number(reads);
     this.#reads = withRoom(this.#reads, this.#entries.size, before);
-    for (const entry of entries) this.#reads[entry]++;
+    for (let index = 0; index < entries.length; index++) this.#reads[entries[index]]++;
   }
 
   /** Clusters the UMIs of each cell and gene. `cellOf` gives each barcode's cell, or `NONE`; by default its own number. */
@@ -48,10 +49,9 @@ export class ReadTally {
     const { buffer, byteOffset } = this.#entries.spell(0, all).bytes;
     const places = new Uint32Array(buffer, byteOffset, 2 * all.length);
     for (let at = 0; cellOf && at < places.length; at += 2) places[at] = cellOf[places[at]];
-    const rows = all.filter((entry) => places[2 * entry] !== NONE);
-    const wide = new BigUint64Array(buffer, byteOffset, all.length);
+    const rows = indicesWhere(all.length, (entry) => places[2 * entry] !== NONE);
     const columns = (some: Uint32Array) => ({
-      groups: [pairColumn(new BigUint64Array(some.length).map((_, index) => wide[some[index]]))],
+      groups: [pairColumn(pickPairs(places, some))],
       umis: this.#entries.spell(1, some),
       reads: take(this.#reads, some),
     });
@@ -70,17 +70,13 @@ export class ReadTally {
     const correctedUmis = (batch: CountedReads): Spans => {
       const { rows: counted, entries } = this.#number(batch);
       const molecules = take(moleculeOfEntry, entries);
-      const { bytes, offsets } = this.#entries.spell(
-        1,
-        take(
-          bestEntries,
-          molecules.filter((molecule) => molecule !== NONE),
-        ),
-      );
+      const known = indicesWhere(molecules.length, (index) => molecules[index] !== NONE);
+      const { bytes, offsets } = this.#entries.spell(1, take(bestEntries, take(molecules, known)));
       const [starts, ends] = [0, 1].map(() => new Int32Array(batch.genes.length));
       for (let index = 0, found = 0; index < counted.length; index++) {
-        if (molecules[index] !== NONE)
-          [starts[counted[index]], ends[counted[index]]] = [offsets[found], offsets[++found]];
+        if (molecules[index] === NONE) continue;
+        starts[counted[index]] = offsets[found];
+        ends[counted[index]] = offsets[++found];
       }
       return { bytes, starts, ends };
     };
@@ -88,9 +84,8 @@ export class ReadTally {
   }
 
   #number({ barcodes, genes, umis }: CountedReads): { rows: Int32Array; entries: Uint32Array } {
-    const rows = rowRange(0, genes.length).filter(
-      (row) => barcodes[row] >= 0 && genes[row] >= 0 && umis.starts[row] < umis.ends[row],
-    );
+    const counts = (row: number): boolean => barcodes[row] >= 0 && genes[row] >= 0 && umis.starts[row] < umis.ends[row];
+    const rows = new Int32Array(indicesWhere(genes.length, counts));
     const places = new Int32Array(2 * rows.length);
     for (let index = 0; index < rows.length; index++) {
       places[2 * index] = barcodes[rows[index]];
@@ -104,6 +99,15 @@ export class ReadTally {
 }
 
 /** Two 32-bit numbers to a row, as text for `GroupKeys`. */
-function pairColumn({ buffer }: Int32Array | BigUint64Array): TextColumn {
+function pairColumn({ buffer }: Int32Array): TextColumn {
   return { bytes: new Uint8Array(buffer), offsets: rowRange(0, buffer.byteLength / 8 + 1, 8) };
+}
+
+function pickPairs(pairs: Uint32Array, rows: Uint32Array): Int32Array {
+  const picked = new Int32Array(2 * rows.length);
+  for (let index = 0; index < rows.length; index++) {
+    picked[2 * index] = pairs[2 * rows[index]];
+    picked[2 * index + 1] = pairs[2 * rows[index] + 1];
+  }
+  return picked;
 }

@@ -100,7 +100,11 @@ function recordInputs(inputs: Inputs): RunRecord['inputs'] {
 
 /** A file can be read any number of times. A pipe would be empty the second time, which must not pass for data. */
 function guardPipe(source: Source): Source {
-  if (!('chunks' in source) || source.size !== undefined || ('identity' in source && source.identity)) return source;
+  if (!('chunks' in source)) return source;
+  const { size, identity, modified } = source as FileSource;
+  // Standard input may be a file, and still does not start again.
+  const isRedirected = identity !== undefined && Boolean(size) && modified === undefined;
+  if (!isRedirected && (size !== undefined || identity)) return source;
   let wasRead = false;
   return {
     ...source,

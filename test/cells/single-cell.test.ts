@@ -76,7 +76,7 @@ describe.skipIf(!hasAligners)('from reads', { timeout: 60_000 }, () => {
       { input, ...references, whitelist },
       { ...settings, expectedCells: 40, dropOutliers: true, cellFastq: true },
     );
-    expect(again.steps.map(({ reused }) => reused)).toEqual([true, true]);
+    expect(again.steps.map(({ reused }) => reused)).toEqual([true, true, true]);
     expect(again.dropped.barcodeUnmatched.rows).toBe(reads.filter(({ cell }) => cell === barcodes.at(-1)).length);
     const kept = readTsv(path('pbmc/cells.tsv'))
       .filter(({ outlier }) => !outlier)
@@ -225,6 +225,35 @@ test('corrects each part of a split barcode against its own list', async () => {
     undefined,
   ]);
   expect(droppedRows(summary)).toEqual({ barcodeUnmatched: 1, barcodeAmbiguous: 1 });
+});
+
+test.each(['-', '_'])('the parts of a barcode may be joined by %s, as other programs write them', async (mark) => {
+  const { run, path, write } = setUp();
+  const reads = ['AAAAA CCCC', 'AAATA CCCC-1'].map((barcode) =>
+    read('r', 1, { tags: [`CR:Z:${barcode.replace(' ', mark)}`, 'UR:Z:ACGT', 'GX:Z:g'] }),
+  );
+  const input = write('a.sam', sam(reads));
+  for (const lists of [['AAAAA\nGGGGG\n', 'CCCC\nTTTT\n'], ['AAAAACCCC\nGGGGGTTTT\n']]) {
+    await run({ input, whitelist: lists.map((list, index) => write(`${index}.txt`, list)) });
+    expect(recordsOf(readFileSync(path('a/tagged.bam'))).map(({ tags }) => tags.CB)).toEqual([
+      'AAAAACCCC',
+      'AAAAACCCC',
+    ]);
+  }
+});
+
+test('corrects UMIs by likelihood, and reads an annotation again only when it changes', async () => {
+  const { run, write } = setUp();
+  const umis = [...Array(40).fill('AAAAAAAA'), 'AAAAAAAC', ...Array(30).fill('AAAAAAAT')];
+  const input = write('a.sam', sam(umis.map((umi) => read('r', 1, { tags: ['CB:Z:ACGT', `UR:Z:${umi}`] }))));
+  const gene = (start: number) => write('genes.gtf', `chr1\tx\texon\t${start}\t200\t.\t+\t.\tgene_id "g";\n`);
+  const annotation = gene(1);
+  expect(await run({ input, annotation }, { umiMethod: 'likelihood' })).toMatchObject({ molecules: 2 });
+  expect(await run({ input, annotation }, { umiMethod: 'components' })).toMatchObject({
+    molecules: 1,
+    steps: [{ reused: true }],
+  });
+  expect(await run({ input, annotation: gene(100) })).toMatchObject({ molecules: 0, steps: [{ reused: false }] });
 });
 
 test('accounts for every aligned read once', async () => {

@@ -2,6 +2,7 @@ import { spansOf } from '../../formats/reads/spans.js';
 import { take, withRoom } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { SequenceSet } from '../../sequences/packed.js';
+import { indicesWhere } from '../indices.js';
 import { type ClusterUmis, distinctUmis, findMolecules } from '../umis.js';
 import type { Candidates } from './grouping.js';
 import { type Block, VERDICT } from './verdicts.js';
@@ -57,8 +58,10 @@ export class OpenGroups {
   /** Clusters the groups that `cursor` has passed, and gives their records in `blocks` a verdict. */
   async close(cursor: number, blocks: Block[], { cluster, learn, findRare }: MoleculeRules): Promise<void> {
     const entries = this.#entries;
-    const [closed, open] = splitAt(this.#closings.subarray(0, entries.size), cursor);
+    const closings = this.#closings;
+    const closed = indicesWhere(entries.size, (entry) => closings[entry] <= cursor);
     if (closed.length === 0) return;
+    const open = indicesWhere(entries.size, (entry) => closings[entry] > cursor);
     const columns = (rows: Uint32Array) => ({
       groups: [entries.spell(0, rows), entries.spell(1, rows)],
       umis: entries.spell(2, rows),
@@ -68,7 +71,7 @@ export class OpenGroups {
       if (closed.length < FITTED_ENTRIES && cursor < Number.POSITIVE_INFINITY) return;
       // Whole groups that close first are the same however the file is cut into rounds.
       const last = take(this.#closings, closed).sort()[Math.min(closed.length, FITTED_ENTRIES) - 1];
-      await learn(distinctUmis({ rows: closed.filter((entry) => this.#closings[entry] <= last), columns }).set);
+      await learn(distinctUmis({ rows: indicesWhere(entries.size, (entry) => closings[entry] <= last), columns }).set);
       this.#isFitted = true;
     }
     const { size, moleculeOf, idOf, representatives, set } = await findMolecules({ rows: closed, columns }, cluster);
@@ -117,15 +120,4 @@ export class OpenGroups {
     this.#bestReads = take(bestReads, open);
     this.#bestMapqs = take(bestMapqs, open);
   }
-}
-
-/** The entries that close by `cursor`, and the others. */
-function splitAt(closings: Float64Array, cursor: number): Uint32Array[] {
-  let count = 0;
-  for (let entry = 0; entry < closings.length; entry++) if (closings[entry] <= cursor) count++;
-  const entries = new Uint32Array(closings.length);
-  for (let entry = 0, closed = 0, open = count; entry < closings.length; entry++) {
-    entries[closings[entry] <= cursor ? closed++ : open++] = entry;
-  }
-  return [entries.subarray(0, count), entries.subarray(count)];
 }

@@ -49,9 +49,15 @@ export function keepBarcodes(matrix: SparseMatrix, isKept: (column: number) => b
   const columns = Int32Array.from(matrix.barcodes, (barcode, column) =>
     isKept(column) ? barcodes.push(barcode) - 1 : -1,
   );
-  const columnOf = (at: number): number => columns[Math.floor(matrix.keys[at] / height)];
-  const keys = matrix.keys.map((key, at) => columnOf(at) * height + (key % height)).filter((key) => key >= 0);
-  return { ...matrix, barcodes, keys, values: matrix.values.filter((_, at) => columnOf(at) >= 0) };
+  const [keys, values] = [new Float64Array(matrix.keys.length), new Float64Array(matrix.keys.length)];
+  let size = 0;
+  for (let at = 0; at < keys.length; at++) {
+    const column = Math.floor(matrix.keys[at] / height);
+    if (columns[column] < 0) continue;
+    keys[size] = matrix.keys[at] + (columns[column] - column) * height;
+    values[size++] = matrix.values[at];
+  }
+  return { ...matrix, barcodes, keys: keys.subarray(0, size), values: values.subarray(0, size) };
 }
 
 async function* lines(header: string, count: number, line: (at: number) => string): AsyncGenerator<Uint8Array> {

@@ -87,9 +87,10 @@ export async function prepareGenes(
   { geneTag, strandedness, featureType }: GeneOptions,
   summary: Summary,
   monitor: Monitor,
+  read = readAnnotation,
 ): Promise<(header: AlignmentHeader) => GeneAssigner> {
   if (annotations.length === 0) return () => new GenesFromTags(geneTag);
   if (geneTag) throw new HamtileError('usage', 'Genes come either from --annotation or from --gene-tag. Keep one.');
-  const annotation = await readAnnotation(annotations, summary, monitor, featureType);
+  const annotation = await read(annotations, summary, monitor, featureType);
   return (header) => new GenesFromExons(annotation, header, strandedness);
 }

@@ -16,7 +16,7 @@ import { spell } from '../../sequences/spell.js';
 
 /** Without a list, a barcode is taken for a misreading of a neighbour with this many times its reads. */
 const MISREAD_RATIO = 5;
-const HYPHEN = 45;
+const [HYPHEN, UNDERSCORE] = Buffer.from('-_');
 
 export interface Barcodes {
   /** The corrected barcodes, in byte order. */
@@ -48,7 +48,7 @@ export async function correctBarcodes(
   run: EngineRun,
 ): Promise<Barcodes> {
   const { texts, statuses } = await (lists.length > 0
-    ? byLists(raw, lists, rules, margin, run)
+    ? byLists(withoutSeparators(raw), lists, rules, margin, run)
     : byCounts(raw, reads, rules, run));
   const accepted = range(reads.length).filter((row) => statuses[row] <= CORRECTED);
   const keys = new GroupKeys();
@@ -73,7 +73,7 @@ async function byLists(
   run: EngineRun,
 ): Promise<Corrected> {
   const { bytes, starts } = spansOf(raw);
-  let ends = spansOf(raw).ends.map((end, row) => withoutSuffix(bytes, starts[row], end));
+  let { ends } = spansOf(raw);
   const statuses = new Uint8Array(starts.length).fill(EXACT);
   const parts: Spans[] = [];
   for (const list of lists.toReversed()) {
@@ -137,4 +137,17 @@ function withoutSuffix(bytes: Uint8Array, start: number, end: number): number {
   let at = end - 1;
   while (at > start && bytes[at] >= 48 && bytes[at] <= 57) at--;
   return at > start && at < end - 1 && bytes[at] === HYPHEN ? at : end;
+}
+
+/** The SAM specification joins the parts of a barcode by `-`, and STARsolo by `_`. Lists have neither. */
+function withoutSeparators(raw: TextColumn): TextColumn {
+  const { bytes, offsets } = raw;
+  const joined = { bytes: new Uint8Array(bytes.length), offsets: new Int32Array(offsets.length) };
+  for (let row = 0, length = 0; row + 1 < offsets.length; row++) {
+    for (let at = offsets[row], end = withoutSuffix(bytes, at, offsets[row + 1]); at < end; at++) {
+      if (bytes[at] !== HYPHEN && bytes[at] !== UNDERSCORE) joined.bytes[length++] = bytes[at];
+    }
+    joined.offsets[row + 1] = length;
+  }
+  return joined;
 }

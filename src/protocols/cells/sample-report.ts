@@ -9,7 +9,7 @@ import { type Metrics, median } from './cell-metrics.js';
 import { rounded, type SampleResult } from './write-sample.js';
 
 export const total = (values: ArrayLike<number>): number =>
-  Float64Array.from(values).reduce((sum, value) => sum + value, 0);
+  new Float64Array(values).reduce((sum, value) => sum + value, 0);
 
 /** A sample's row of samples.tsv. `reads` is how many were sequenced. */
 export function sampleFigures({ counts, cells, depths }: SampleResult, reads: number) {

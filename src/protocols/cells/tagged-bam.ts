@@ -7,6 +7,7 @@ import type { BamAlignments } from '../../formats/reads/bam-records.js';
 import { emptySpans, type Spans } from '../../formats/reads/spans.js';
 import type { Source } from '../../formats/source.js';
 import type { Monitor } from '../../progress.js';
+import { take } from '../../sequences/arrays.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { emptySummary } from '../../summary.js';
 import type { Counts } from './count-sample.js';
@@ -37,7 +38,7 @@ export async function* taggedBam(
   async function* records(): AsyncGenerator<Uint8Array> {
     for await (const batch of file.batches) {
       const reads = labeller.label(batch);
-      const columns = Uint32Array.from(reads.barcodes).map((barcode) => barcodes.correctedOf[barcode]);
+      const columns = take(barcodes.correctedOf, new Uint32Array(reads.barcodes));
       const tags: Record<string, Spans> = {};
       if (cell.where !== 'CB' && !file.tags.includes('CR')) tags.CR = reads.rawBarcodes;
       if (umi && umi.where !== 'UB' && !file.tags.includes('UR')) tags.UR = reads.rawUmis;

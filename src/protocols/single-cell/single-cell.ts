@@ -9,6 +9,7 @@ import { cycleCharts } from '../../report/common-charts.js';
 import { emptySummary } from '../../summary.js';
 import { findCells, MOST_LISTED_CELLS } from '../cells/cell-metrics.js';
 import { countSample } from '../cells/count-sample.js';
+import { keptAnnotation } from '../cells/kept-annotation.js';
 import { accountFor, Overview } from '../cells/overview.js';
 import { prepareIndex } from '../cells/prepare-index.js';
 import { sampleBlocks, sampleFigures } from '../cells/sample-report.js';
@@ -55,7 +56,7 @@ export const singleCell: Protocol<typeof settings.entries> = {
     const lists: Awaited<ReturnType<typeof readCellList>>[] = [];
     for (const source of whitelist) lists.push(await readCellList(source, notes, run.context));
     const isShort = lists.length === 1 && lists[0].set.size <= MOST_LISTED_CELLS;
-    const genesFor = await prepareGenes(annotation, { ...given, ...layout }, notes, run.context);
+    const genesFor = await prepareGenes(annotation, { ...given, ...layout }, notes, run.context, keptAnnotation(run));
     const index = aligns ? await prepareIndex(run, genome[0], { name: given.aligner }) : '';
 
     const overview = new Overview(run, OVERVIEW);
