@@ -1,18 +1,21 @@
 // Bundles the command into dist/command, the library into dist/library and the web page into dist/page.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildSimd } from './build-simd.js';
 
 /** Files that start a process or a thread, by the name that `entryPath` takes. */
 const COMMAND_ENTRIES = {
   accuracy: 'bench/accuracy/main.ts',
   demo: 'scripts/demo.ts',
+  'search-thread': 'src/devices/search-thread.ts',
   hamtile: 'src/cli/launch.ts',
   'device-process': 'src/jobs/processes/main.ts',
 };
 const LIBRARY_ENTRIES = {
   index: 'src/index.ts',
+  'search-thread': 'src/devices/search-thread.ts',
 };
 const PAGE_ENTRIES = ['main.ts', 'style.css', 'index.html', 'icon.svg'].map((file) => `src/web/${file}`);
 
@@ -103,5 +106,7 @@ const bundles = await Promise.all([
     minify: true,
   }),
 ]);
+const simd = await buildSimd(root);
+for (const folder of ['command', 'library']) copyFileSync(simd, join(root, 'dist', folder, 'simd.wasm'));
 const inputs = bundles.flat().flatMap((metafile) => Object.keys(metafile.inputs));
 writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences(inputs));

@@ -1,10 +1,11 @@
-import { fileURLToPath } from 'node:url';
-
-/**
- * The built file of an entry that scripts/build.js lists, to start as a process or a thread. A bundle's files share one
- * folder; code that runs from source, as under the tests, uses the command's bundle.
- */
-export function entryPath(name: string): string {
+/** A file that scripts/build.js puts beside each bundle. Code that runs from source, as under the tests, uses the command's. */
+export function builtFile(name: string): string {
   const folder = import.meta.url.endsWith('.ts') ? '../dist/command' : '.';
-  return fileURLToPath(new URL(`${folder}/${name}.js`, import.meta.url));
+  // Not imported, because the web page shares code that leads here.
+  return process.getBuiltinModule('node:url').fileURLToPath(new URL(`${folder}/${name}`, import.meta.url));
+}
+
+/** The built file of an entry that scripts/build.js lists, to start as a process or a thread. */
+export function entryPath(name: string): string {
+  return builtFile(`${name}.js`);
 }

@@ -23,7 +23,7 @@ export interface OperationRun {
 
 /** Runs an operation in this process. */
 export async function runHere(run: OperationRun): Promise<Summary> {
-  prepareHeap(Object.values(run.inputs).flat());
+  prepareHeap(run.inputs.input);
   const devices = new Devices();
   try {
     const result = await run.operation.run(run.inputs, run.options, { devices, onProgress: run.onProgress });

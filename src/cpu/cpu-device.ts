@@ -10,14 +10,18 @@ import {
   type TileShape,
 } from '../search/device.js';
 import { MAX_LENGTH } from '../sequences/packed.js';
-import { hammingHits, pairDistance, pairHits } from './tiles.js';
+import { pairDistance, plainHits } from './plain-tiles.js';
+import { hasSimdKernel, MAX_TILE_COLUMNS, simdHits } from './simd-tiles.js';
 
 /** Fitted on one core. */
 export const CPU_COSTS: DeviceCosts = {
   row: 50,
   cell(kernel, length) {
-    if (kernel.metric === 'levenshtein') return 15 + 3 * bandColumns(kernel, length);
-    return kernel.width === 1 && kernel.unknown === 'none' ? 2 : 5 + 2 * kernel.width;
+    if (!hasSimdKernel(kernel)) {
+      return kernel.metric === 'levenshtein' ? 15 + 3 * bandColumns(kernel, length) : 8 + 2 * kernel.width;
+    }
+    if (kernel.band !== undefined) return (kernel.band + 1) ** 2;
+    return kernel.width === 1 && kernel.unknown === 'none' ? 0.4 : 1.5;
   },
 };
 
@@ -26,14 +30,15 @@ const LIMITS: DeviceLimits = {
   outputBytes: 2 ** 23,
   tilesPerDispatch: 2 ** 16,
   nanosecondsPerDispatch: 20e6,
-  tileColumns: 32,
+  nanosecondsPerThread: 300e6,
+  tileColumns: MAX_TILE_COLUMNS,
   forestSteps: 0,
   overlap: false,
   residentRows: Number.POSITIVE_INFINITY,
 };
 const YIELD_EVERY_MS = 20;
 
-/** Computes the same tiles as a GPU, in JavaScript on the calling thread. */
+/** Computes the same tiles as a GPU, on the calling thread. */
 export class CpuDevice implements Device {
   readonly name = 'CPU';
   readonly kind = 'cpu';
@@ -46,7 +51,7 @@ export class CpuDevice implements Device {
   }
 
   shape(): TileShape {
-    return { rows: 1, columns: this.matrixColumns() };
+    return { rows: 1, columns: Math.min(MAX_TILE_COLUMNS, this.limits.tileColumns) };
   }
 
   matrixColumns(): number {
@@ -60,9 +65,12 @@ export class CpuDevice implements Device {
     onHits: (records: Int32Array) => void,
     usage: DeviceUsage,
   ): Promise<void> {
-    const { metric, width, unknown } = input.kernel;
-    const findHits = metric === 'hamming' && width === 1 && unknown === 'none' ? hammingHits : pairHits;
-    for (const tiles of tileLists) onHits(await this.timed(usage, () => findHits(input, limit, tiles)));
+    for (const tiles of tileLists) {
+      await this.timed(usage, () => {
+        const withSimd = hasSimdKernel(input.kernel) && simdHits(input, limit, tiles, untimed(usage, onHits));
+        if (!withSimd) untimed(usage, onHits)(plainHits(input, limit, tiles));
+      });
+    }
   }
 
   measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array> {
@@ -91,4 +99,13 @@ export class CpuDevice implements Device {
     usage.seconds += (performance.now() - started) / 1000;
     return value;
   }
+}
+
+/** What the listener does with the hits is the host's time, not the device's. */
+function untimed(usage: DeviceUsage, onHits: (records: Int32Array) => void): (records: Int32Array) => void {
+  return (records) => {
+    const started = performance.now();
+    onHits(records);
+    usage.seconds -= (performance.now() - started) / 1000;
+  };
 }

@@ -40,6 +40,7 @@ export class Dispatcher {
   private readonly pipelines = new Map<string, GPUComputePipeline>();
   private readonly buffers = new Map<string, GPUBuffer>();
   private received = new Int32Array(0);
+  private unshared = new Int32Array(0);
   private receipt = 0;
   private failure: string | undefined;
 
@@ -119,7 +120,14 @@ export class Dispatcher {
   /** Call it within `checked`. */
   upload(name: string, data: Int32Array | Uint32Array, usage: DeviceUsage, offset = 0): GPUBuffer {
     const buffer = this.buffer(name, offset + data.byteLength);
-    this.device.queue.writeBuffer(buffer, offset, data.buffer, data.byteOffset, data.byteLength);
+    let own = data;
+    // Dawn's binding refuses shared memory, which the specification allows.
+    if (data.buffer instanceof SharedArrayBuffer) {
+      this.unshared = withRoom(this.unshared, data.length, 0);
+      own = this.unshared.subarray(0, data.length);
+      own.set(data);
+    }
+    this.device.queue.writeBuffer(buffer, offset, own.buffer, own.byteOffset, own.byteLength);
     usage.bytesUploaded += data.byteLength;
     return buffer;
   }

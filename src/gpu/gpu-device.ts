@@ -212,12 +212,15 @@ export class GpuDevice implements Device {
         pipeline,
         knownInput(kernel),
         false,
-        2,
+        kernel.band ?? 2,
         Uint32Array.of(1, 0, columns, 0),
         keep,
         emptyUsage(),
       );
-      return masks.length === shape.rows && masks.every((mask, row) => mask === knownMask(row + 1, columns, 2));
+      return (
+        masks.length === shape.rows &&
+        masks.every((mask, row) => mask === knownMask(row + 1, columns, kernel.band ?? 2))
+      );
     });
   }
 

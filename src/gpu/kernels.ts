@@ -1,17 +1,20 @@
+import blockedTiles from '../../shaders/blocked-tiles.wgsl';
 import hammingPair from '../../shaders/hamming-pair.wgsl';
-import hammingTiles from '../../shaders/hamming-tiles.wgsl';
+import hammingQuads from '../../shaders/hamming-quads.wgsl';
 import levenshteinPair from '../../shaders/levenshtein-pair.wgsl';
+import levenshteinQuads from '../../shaders/levenshtein-quads.wgsl';
 import matrix from '../../shaders/matrix.wgsl';
 import pairTiles from '../../shaders/pair-tiles.wgsl';
+import quads from '../../shaders/quads.wgsl';
 import rows from '../../shaders/rows.wgsl';
-import { type Kernel, type TileShape, wordSize } from '../search/device.js';
+import { type Kernel, type TileShape, UNKNOWN_CODES, wordSize } from '../search/device.js';
 
 /** Loop iterations that an invocation may plan for. llvmpipe stops at 65,535, counting every loop. */
 export const LOOP_BUDGET = 40_000;
-const UNKNOWN_CODES = { none: 0, letter: 1, wildcard: 2 };
 
 /** Rows that an invocation holds in registers. Past four words they no longer fit, and it takes one pair at a time. */
-function rowsPerTile({ metric, width, ragged }: Kernel): number {
+function rowsPerTile({ metric, width, ragged, band }: Kernel): number {
+  if (band !== undefined) return 8;
   if (metric !== 'hamming' || ragged || width > 4) return 1;
   return width === 1 ? 32 : width === 2 ? 8 : 4;
 }
@@ -49,7 +52,8 @@ function pairSource(kernel: Kernel): string {
 export function hitsSource(kernel: Kernel): string {
   const rows = rowsPerTile(kernel);
   if (rows === 1) return pairSource(kernel) + pairTiles;
-  return `const QUADS = ${rows / 4}u; ${rowsSource(kernel)}${hammingTiles}`;
+  const metric = kernel.band === undefined ? hammingQuads : `const BAND = ${kernel.band}u; ${levenshteinQuads}`;
+  return `const QUADS = ${rows / 4}u; ${rowsSource(kernel)}${quads}${metric}${blockedTiles}`;
 }
 
 export function matrixSource(kernel: Kernel): string {

@@ -1,4 +1,4 @@
-import { type Device, type DeviceUsage, type Kernel, keyOf, TILE_SIZE } from './device.js';
+import { type DeviceUsage, type HitFinder, type Kernel, keyOf, TILE_SIZE } from './device.js';
 import { TileBatch } from './tile-batch.js';
 import { byWidth, TileCutter } from './tiles.js';
 
@@ -10,7 +10,7 @@ export interface BatchListener {
 
 /** Keeps a batch open for each kernel, and lets the host fill the next one while the device has the last. */
 export class BatchQueue {
-  private readonly device: Device;
+  private readonly device: HitFinder;
   private readonly limit: number;
   private readonly usage: DeviceUsage;
   private readonly listener: BatchListener;
@@ -18,7 +18,7 @@ export class BatchQueue {
   private readonly spare = new Map<string, TileBatch>();
   private running: Promise<void> = Promise.resolve();
 
-  constructor(device: Device, limit: number, usage: DeviceUsage, listener: BatchListener) {
+  constructor(device: HitFinder, limit: number, usage: DeviceUsage, listener: BatchListener) {
     this.device = device;
     this.limit = limit;
     this.usage = usage;

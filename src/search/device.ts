@@ -11,10 +11,18 @@ export interface Kernel {
   unknown: 'none' | 'letter' | 'wildcard';
   /** Whether rows may differ in length. */
   ragged: boolean;
+  /** Where a Levenshtein kernel follows diagonals and is made for one distance limit: that limit. */
+  band?: number;
 }
 
-export function keyOf({ metric, width, unknown, ragged }: Kernel): string {
-  return `${metric} ${width} ${unknown} ${ragged}`;
+/** `unknown` as the kernels of both devices know it. */
+export const UNKNOWN_CODES = { none: 0, letter: 1, wildcard: 2 };
+
+/** Past this limit, or past one word, following diagonals costs more than filling the edit matrix. */
+export const MAX_BAND = 4;
+
+export function keyOf({ metric, width, unknown, ragged, band }: Kernel): string {
+  return `${metric} ${width} ${unknown} ${ragged} ${band ?? ''}`.trimEnd();
 }
 
 /**
@@ -61,6 +69,8 @@ export interface DeviceLimits {
   tileColumns: number;
   /** A join with at least this many rows is bucketed and labelled on the device too. */
   residentRows: number;
+  /** Estimated time of the host's work that repays the start of one thread. */
+  nanosecondsPerThread: number;
   /** Steps through the forest of components after which an invocation gives up, and its dispatch is repeated. */
   forestSteps: number;
   /** Whether the host fills the next batch while the device works, which pays only if they do not share processors. */
@@ -94,16 +104,13 @@ export function emptyUsage(): DeviceUsage {
   return { comparisons: 0, seconds: 0, bytesUploaded: 0, bytesDownloaded: 0 };
 }
 
-/** Computes tiles of a distance matrix. Every method either gives the exact result or throws. */
-export interface Device {
-  readonly name: string;
+/** What a search with buckets on the host needs of a device. */
+export interface HitFinder {
   readonly kind: 'hardware' | 'software' | 'cpu';
   readonly limits: DeviceLimits;
   readonly costs: DeviceCosts;
   /** The tiles of `findHits`. */
   shape(kernel: Kernel): TileShape;
-  /** The most columns in a tile of `measure`, which has one row. */
-  matrixColumns(kernel: Kernel): number;
   /** Calls `onHits` at least once for each list of tiles. The records are valid only during the call. */
   findHits(
     input: KernelInput,
@@ -112,6 +119,13 @@ export interface Device {
     onHits: (records: Int32Array) => void,
     usage: DeviceUsage,
   ): Promise<void>;
+}
+
+/** Computes tiles of a distance matrix. Every method either gives the exact result or throws. */
+export interface Device extends HitFinder {
+  readonly name: string;
+  /** The most columns in a tile of `measure`, which has one row. */
+  matrixColumns(kernel: Kernel): number;
   /** The distance in every cell of the tiles. */
   measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array>;
   /** Runs seeded plans wholly on the device, and returns what is left of them for the host. */

@@ -1,16 +1,29 @@
 import { range } from '../sequences/arrays.js';
+import { sharedCopy } from './threads/shared-memory.js';
 
 const SWEEP_IDS_PER_UNION = 500;
 
-/** Disjoint sets of ids. A set's root is its smallest id, so the labels do not depend on the order of the unions. */
+/**
+ * Disjoint sets of ids. A set's root is its smallest id, so the labels do not depend on the order of the unions.
+ *
+ * Threads may each have a forest over the same shared `parents`. A root gets its parent by compare-and-swap; every other
+ * write gives an id that is no root one of its ancestors, so a late write or a stale read costs only time.
+ */
 export class Forest {
-  readonly parents: Uint32Array;
-  /** How often `flatten` has run. */
-  flattenings = 0;
+  parents: Uint32Array;
+  private isShared: boolean;
   private unionsSinceFlat = 0;
 
-  constructor(size: number) {
-    this.parents = range(size);
+  constructor(sizeOrParents: number | Uint32Array) {
+    this.parents = typeof sizeOrParents === 'number' ? range(sizeOrParents) : sizeOrParents;
+    this.isShared = this.parents.buffer instanceof SharedArrayBuffer;
+  }
+
+  /** Moves the parents to shared memory, for the forests of other threads. */
+  share(): Uint32Array {
+    this.parents = sharedCopy(this.parents);
+    this.isShared = true;
+    return this.parents;
   }
 
   find(id: number): number {
@@ -27,19 +40,30 @@ export class Forest {
 
   /** Returns the root of the united set. */
   unite(a: number, b: number): number {
-    const rootA = this.find(a);
-    const rootB = this.find(b);
-    if (rootA !== rootB) this.unionsSinceFlat++;
-    const root = Math.min(rootA, rootB);
-    this.parents[Math.max(rootA, rootB)] = root;
-    return root;
+    for (let rootA = this.find(a), rootB = this.find(b); ; ) {
+      if (rootA === rootB) return rootA;
+      this.unionsSinceFlat++;
+      const root = Math.min(rootA, rootB);
+      const other = Math.max(rootA, rootB);
+      if (!this.isShared) {
+        this.parents[other] = root;
+        return root;
+      }
+      const parent = Atomics.compareExchange(this.parents, other, other, root);
+      if (parent === other) return root;
+      rootA = this.find(root);
+      rootB = this.find(parent);
+    }
   }
 
   /** Points every id at its root. No parent is larger than its child, so one sweep does it. */
   flatten(): Uint32Array {
     const { parents } = this;
-    for (let id = 0; id < parents.length; id++) parents[id] = parents[parents[id]];
-    this.flattenings++;
+    for (let id = 0; id < parents.length; id++) {
+      const parent = parents[id];
+      const above = parents[parent];
+      if (above !== parent) parents[id] = above;
+    }
     this.unionsSinceFlat = 0;
     return parents;
   }

@@ -3,7 +3,7 @@ import { range } from '../sequences/arrays.js';
 import { BatchQueue } from './batch-queue.js';
 import { type Block, takeBlock } from './blocks.js';
 import { type BucketRules, Buckets } from './buckets.js';
-import type { Device, DeviceUsage } from './device.js';
+import type { DeviceUsage, HitFinder } from './device.js';
 import { Forest } from './forest.js';
 import { uniteHits, visitHits } from './hits.js';
 import type { Join, SearchRules } from './joins.js';
@@ -11,6 +11,7 @@ import { Partitioner } from './partitions.js';
 import { type Pass, passesOf } from './pass.js';
 import { isSeeded, type Plan, planFullMatrix, planJoin } from './plan.js';
 import { isOneSided } from './seed.js';
+import { type Share, WHOLE } from './sides.js';
 import type { OnWork, Sink } from './sink.js';
 
 /** A bucket is planned as a join of its own once its tiles would cost as much as this many passes over its rows... */
@@ -29,21 +30,24 @@ export interface HostSearchSettings {
   isOneSet: boolean;
   usage: DeviceUsage;
   onWork: OnWork;
+  share?: Share;
   /** Awaited where the search lets the event loop run. */
   pause?(): Promise<void>;
 }
 
 /** Runs plans with the buckets made on the host and the tiles computed by the device. */
 export class HostSearch {
-  private readonly device: Device;
+  private readonly device: HitFinder;
   private readonly settings: HostSearchSettings;
   private readonly forest: Forest | null;
   private readonly queue: BatchQueue;
   /** Working memory for each depth of searches within buckets. */
   private readonly levels: { partitioner: Partitioner; buckets: Buckets }[] = [];
+  /** Pairs of slabs that have been dealt among the threads. */
+  private dealt = 0;
   private lastYield = performance.now();
 
-  constructor(device: Device, settings: HostSearchSettings) {
+  constructor(device: HitFinder, settings: HostSearchSettings) {
     const { rules, sink, usage, onWork } = settings;
     this.device = device;
     this.settings = settings;
@@ -58,7 +62,8 @@ export class HostSearch {
   async run(plans: Plan[]): Promise<void> {
     for (const plan of plans) {
       for (const pass of passesOf(plan)) {
-        await this.runPass(plan, pass, 0, isSeeded(plan) || plan.left.groups !== null);
+        if (hasBuckets(plan)) await this.runPass(plan, pass, 0, true);
+        else await this.runSlabs(plan, pass, 1, this.settings.share ?? WHOLE);
         if (!this.forest) continue;
         await this.queue.drain(FRESH_LABEL_ROWS);
         this.forest.flattenIfDeep();
@@ -70,7 +75,8 @@ export class HostSearch {
   /** `mayReseed` holds for groups too: the base composition of one need not be that of the whole input. */
   private async runPass(plan: Plan, pass: Pass, depth: number, mayReseed: boolean): Promise<void> {
     const { left, right, kernel, cellCost } = plan;
-    this.levels[depth] ??= { partitioner: new Partitioner(this.forest), buckets: new Buckets() };
+    const share = (depth === 0 && this.settings.share) || WHOLE;
+    this.levels[depth] ??= { partitioner: new Partitioner(this.forest, share), buckets: new Buckets() };
     const { partitioner, buckets } = this.levels[depth];
     const oneSided = isOneSided(plan, pass.seeds);
     const rowCost = this.device.costs.row;
@@ -82,7 +88,7 @@ export class HostSearch {
       crowdedCells: mayReseed ? (RESEED_ROWS * rowCost) / cellCost : Number.POSITIVE_INFINITY,
       crowdedCellsPerRow: (RESEED_PASSES * rowCost) / cellCost,
     };
-    const rowsCost = isSeeded(plan) ? (left.size + (oneSided ? 0 : right.size)) * rowCost : 0;
+    const rowsCost = isSeeded(plan) ? ((left.size + (oneSided ? 0 : right.size)) * rowCost) / share.count : 0;
     let done = 0;
     for (const partition of partitioner.run(plan, pass.seeds)) {
       buckets.load(partition, rules.skipEqualTags);
@@ -103,25 +109,32 @@ export class HostSearch {
     }
   }
 
-  /** Searches a bucket with seeds chosen for its own rows, or else in slabs of which any two fit a batch. */
+  /** Searches a bucket with seeds chosen for its own rows, or else whole. */
   private async runBucket(bucket: Join, outer: Pass, depth: number, mayReseed: boolean): Promise<void> {
-    const { rules } = this.settings;
-    const plan = (mayReseed ? planJoin : planFullMatrix)(bucket, rules, this.device.costs);
-    if (isSeeded(plan)) {
-      for (const pass of passesOf(plan, outer)) await this.runPass(plan, pass, depth, depth < MAX_RESEEDS);
-      return;
-    }
-    const slabSize = this.queue.batchFor(plan.kernel).capacity >>> 1;
-    const lefts = slabsOf(bucket.left, slabSize);
-    const rights = bucket.left === bucket.right ? lefts : slabsOf(bucket.right, slabSize);
+    const plan = (mayReseed ? planJoin : planFullMatrix)(bucket, this.settings.rules, this.device.costs);
+    if (!isSeeded(plan)) return this.runSlabs(plan, outer, depth, WHOLE);
+    for (const pass of passesOf(plan, outer)) await this.runPass(plan, pass, depth, depth < MAX_RESEEDS);
+  }
+
+  /** The full matrix, in slabs of which any two fit a batch. Threads take the pairs of slabs in turn. */
+  private async runSlabs(plan: Plan, outer: Pass, depth: number, share: Share): Promise<void> {
+    const fits = this.queue.batchFor(plan.kernel).capacity >>> 1;
+    const slabSize = Math.min(fits, Math.ceil(Math.max(plan.left.size, plan.right.size) / (2 * share.count - 1)));
+    const lefts = slabsOf(plan.left, slabSize);
+    const rights = plan.left === plan.right ? lefts : slabsOf(plan.right, slabSize);
     for (const [index, left] of lefts.entries()) {
       for (const right of rights === lefts ? lefts.slice(index) : rights) {
-        const slabs = planFullMatrix({ left, right }, rules, this.device.costs);
+        if (share.count > 1 && this.dealt++ % share.count !== share.index) continue;
+        const slabs = planFullMatrix({ left, right }, this.settings.rules, this.device.costs);
         for (const pass of passesOf(slabs, outer)) await this.runPass(slabs, pass, depth, false);
         this.forest?.flattenIfDeep();
       }
     }
   }
+}
+
+function hasBuckets(plan: Plan): boolean {
+  return isSeeded(plan) || (plan.left.groups !== null && plan.right.groups !== null);
 }
 
 function slabsOf(block: Block, size: number): Block[] {

@@ -2,7 +2,7 @@ import type { DistanceRules } from '../sequences/distance.js';
 import { widthOf } from '../sequences/packed.js';
 import { reverseComplements } from '../sequences/strands.js';
 import type { Block } from './blocks.js';
-import type { Kernel } from './device.js';
+import { type Kernel, MAX_BAND } from './device.js';
 
 export interface SearchRules extends DistanceRules {
   distance: number;
@@ -45,9 +45,11 @@ export function kernelFor(rules: DistanceRules, length: number, hasUnknown: bool
   };
 }
 
-export function kernelOfJoin({ left, right }: Join, rules: DistanceRules): Kernel {
+export function kernelOfJoin({ left, right }: Join, rules: SearchRules): Kernel {
   const length = Math.max(left.maxLength, right.maxLength);
-  return kernelFor(rules, length, Boolean(left.unknown ?? right.unknown), rules.metric === 'levenshtein');
+  const hasIndels = rules.metric === 'levenshtein';
+  const kernel = kernelFor(rules, length, Boolean(left.unknown ?? right.unknown), hasIndels);
+  return hasIndels && kernel.width === 1 && rules.distance <= MAX_BAND ? { ...kernel, band: rules.distance } : kernel;
 }
 
 /** Calls `visit` with the rows of each group that both sides have. A side without groups belongs to all of them. */

@@ -1,11 +1,12 @@
 import { HamtileError } from '../errors.js';
-import { countsToOffsets, range, take, withRoom } from '../sequences/arrays.js';
+import { countsToOffsets, withRoom } from '../sequences/arrays.js';
 import { withHugePages } from '../sequences/huge-pages.js';
 import { widthOf } from '../sequences/packed.js';
 import type { Block } from './blocks.js';
 import type { Forest } from './forest.js';
 import type { Join } from './joins.js';
-import { hashSeed, isOneSided, type Seed, type SeedPair } from './seed.js';
+import { isOneSided, type Seed, type SeedPair } from './seed.js';
+import { isFiltered, type Share, type Side, SideHasher } from './sides.js';
 
 /**
  * A record is (hash of the seed, tag, low plane, high plane), or for rows that do not fit that (hash, tag, row, unused).
@@ -30,13 +31,6 @@ export interface Partition {
 const MAX_ROWS = 2 ** 32 / RECORD_SIZE;
 const PARTITION_SIZE = 4096;
 const MAX_PARTITION_BITS = 12;
-/** A filter of this many bits stays in the second-level cache. */
-const MAX_FILTER_BITS = 2 ** 23;
-
-/** Whether the rows of the larger side of a pass are filtered by the hashes of the smaller. */
-export function isFiltered(smaller: number, larger: number): boolean {
-  return larger >= Math.max(PARTITION_SIZE, 2 * smaller) && 4 * smaller <= MAX_FILTER_BITS;
-}
 
 /** Whether records hold the rows themselves. */
 export function carriesRows({ left, right }: Join): boolean {
@@ -44,25 +38,15 @@ export function carriesRows({ left, right }: Join): boolean {
   return Math.max(left.maxLength, right.maxLength) <= 32 && !left.unknown && !right.unknown && !isGrouped;
 }
 
-/** One side of a pass: `hashes[i]` is that of row `rows[i]`, or without `rows` of row i. */
-interface Side {
-  hashes: Int32Array;
-  rows: Int32Array | null;
-  tags: Uint32Array;
-  planes: Int32Array | null;
-}
-
 /** Splits the rows of a pass by hash. Its memory serves one pass after another. */
 export class Partitioner {
   private readonly forest: Forest | null;
-  private hashes = new Int32Array(0);
-  private rows = new Int32Array(0);
-  private filter = new Int32Array(0);
+  private readonly hashers: SideHasher[];
   private records = new Int32Array(0);
-  private readonly tags = new WeakMap<Block, { version: number; tags: Uint32Array }>();
 
-  constructor(forest: Forest | null) {
+  constructor(forest: Forest | null, share: Share) {
     this.forest = forest;
+    this.hashers = [new SideHasher(share), new SideHasher(share)];
   }
 
   /** Each step overwrites the one before. */
@@ -77,47 +61,22 @@ export class Partitioner {
         `The two sides of the search together pass ${limit}. Split the input by sample or group.`,
       );
     }
-    if (this.hashes.length < size) this.hashes = withHugePages(new Int32Array(size));
-    const sideOf = (block: Block, seed: Seed, first: number): Side => {
-      const hashes = this.hashes.subarray(first, first + block.size);
-      hashSeed(block, seed, left.groups && right.groups && block.groups, hashes);
-      return { hashes, rows: null, tags: this.tagsOf(block), planes: carriesRows(join) ? block.planes : null };
-    };
-    const leftSide = sideOf(left, seeds.left, 0);
-    if (oneSided) return isInOrder(left, seeds.left) ? this.cut(leftSide) : this.scatter([leftSide]);
-    const rightSide = sideOf(right, seeds.right, left.size);
-    if (left.size < right.size) this.keepShared(rightSide, leftSide);
-    else this.keepShared(leftSide, rightSide);
-    return this.scatter([leftSide, rightSide]);
-  }
-
-  /** Any ancestor is a true label, and the forest is kept nearly flat, so the parent serves. */
-  private tagsOf(block: Block): Uint32Array {
-    const { forest } = this;
-    if (!block.ids && forest) return forest.parents;
-    if (block.ids && !forest) return block.ids;
-    const version = forest?.flattenings ?? 0;
-    const known = this.tags.get(block);
-    if (known?.version === version) return known.tags;
-    const tags = block.ids && forest ? take(forest.parents, block.ids) : range(block.size);
-    this.tags.set(block, { version, tags });
-    return tags;
-  }
-
-  /** Drops most rows of a much larger side that have no partner, before they cost a place in a partition. */
-  private keepShared(larger: Side, { hashes: wanted }: Side): void {
-    const { hashes } = larger;
-    if (!isFiltered(wanted.length, hashes.length)) return;
-    const words = Math.min(MAX_FILTER_BITS / 32, 1 << (32 - Math.clz32(wanted.length)));
-    this.filter = withRoom(this.filter, words, 0).fill(0, 0, words);
-    this.rows = withRoom(this.rows, hashes.length, 0);
-    const kept = filterHashes(wanted, hashes, this.rows, this.filter, words - 1);
-    larger.hashes = hashes.subarray(0, kept);
-    larger.rows = this.rows;
+    const carries = carriesRows(join);
+    const [first, second] = this.hashers;
+    const groupsOf = (block: Block): Uint32Array | null => left.groups && right.groups && block.groups;
+    if (oneSided) {
+      const side = first.run(left, seeds.left, groupsOf(left));
+      return isInOrder(left, seeds.left) ? this.cut(side, carries) : this.scatter([side], carries);
+    }
+    const [smaller, larger] = left.size < right.size ? (['left', 'right'] as const) : (['right', 'left'] as const);
+    const few = second.run(join[smaller], seeds[smaller], groupsOf(join[smaller]));
+    const partners = isFiltered(join[smaller].size, join[larger].size) ? few.hashes : undefined;
+    const many = first.run(join[larger], seeds[larger], groupsOf(join[larger]), partners);
+    return this.scatter(smaller === 'left' ? [few, many] : [many, few], carries);
   }
 
   /** Where equal seeds are adjacent already, partitions are stretches of the block. */
-  private *cut(side: Side): Generator<Partition> {
+  private *cut(side: Side, carries: boolean): Generator<Partition> {
     const { hashes } = side;
     for (let from = 0, to = 0; from < hashes.length; from = to) {
       const mostBuckets = Math.min(PARTITION_SIZE, hashes.length - from);
@@ -125,21 +84,24 @@ export class Partitioner {
       while (to < hashes.length && hashes[to] === hashes[to - 1]) to++;
       const size = to - from;
       this.records = withRoom(this.records, RECORD_SIZE * size, 0);
-      writeRecords(side, from, to, 0, 0, new Int32Array(1), this.records);
+      writeRecords(side, carries, this.forest, from, to, 0, 0, new Int32Array(1), this.records);
       yield { records: this.records, from: 0, middle: size, to: size, mostBuckets, done: to / hashes.length };
     }
   }
 
-  private *scatter(sides: Side[]): Generator<Partition> {
+  private *scatter(sides: Side[], carries: boolean): Generator<Partition> {
     const size = sides.reduce((sum, { hashes }) => sum + hashes.length, 0);
-    if (this.records.length < RECORD_SIZE * size) this.records = withHugePages(new Int32Array(RECORD_SIZE * size));
+    if (this.records.length < RECORD_SIZE * size) {
+      // A share has more rows in some passes than in others.
+      this.records = withHugePages(new Int32Array(RECORD_SIZE * Math.min(MAX_ROWS, Math.ceil(1.5 * size))));
+    }
     const bits = Math.min(MAX_PARTITION_BITS, 32 - Math.clz32(size / PARTITION_SIZE));
     const mask = (1 << bits) - 1;
     const ends = new Int32Array(mask + 1);
     for (const { hashes } of sides) countPartitions(hashes, 32 - bits, mask, ends);
     countsToOffsets(ends);
     const [middles] = sides.map((side) => {
-      writeRecords(side, 0, side.hashes.length, 32 - bits, mask, ends, this.records);
+      writeRecords(side, carries, this.forest, 0, side.hashes.length, 32 - bits, mask, ends, this.records);
       return ends.slice();
     });
     for (let partition = 0, from = 0; partition <= mask; from = ends[partition++]) {
@@ -168,30 +130,15 @@ function isInOrder({ size, planes, groups, maxLength }: Block, seed: Seed): bool
   return true;
 }
 
-function filterHashes(
-  wanted: Int32Array,
-  hashes: Int32Array,
-  rows: Int32Array,
-  filter: Int32Array,
-  mask: number,
-): number {
-  for (let index = 0; index < wanted.length; index++) filter[(wanted[index] >>> 5) & mask] |= 1 << wanted[index];
-  let kept = 0;
-  for (let row = 0; row < hashes.length; row++) {
-    const hash = hashes[row];
-    hashes[kept] = hash;
-    rows[kept] = row;
-    kept += (filter[(hash >>> 5) & mask] >>> hash) & 1;
-  }
-  return kept;
-}
-
 function countPartitions(hashes: Int32Array, shift: number, mask: number, counts: Int32Array): void {
   for (let index = 0; index < hashes.length; index++) counts[(hashes[index] >>> shift) & mask]++;
 }
 
+/** Any ancestor is a true label, and the forest is kept nearly flat, so the parent serves. */
 function writeRecords(
-  { hashes, rows, tags, planes }: Side,
+  { block: { planes, ids }, hashes, rows }: Side,
+  carries: boolean,
+  forest: Forest | null,
   from: number,
   to: number,
   shift: number,
@@ -199,13 +146,15 @@ function writeRecords(
   next: Int32Array,
   records: Int32Array,
 ): void {
+  const labels = forest?.parents;
   for (let index = from; index < to; index++) {
     const hash = hashes[index];
     const row = rows ? rows[index] : index;
+    const id = ids ? ids[row] | 0 : row;
     const at = 4 * next[(hash >>> shift) & mask]++;
     records[at] = hash;
-    records[at + 1] = tags[row];
-    records[at + 2] = planes ? planes[2 * row] : row;
-    records[at + 3] = planes ? planes[2 * row + 1] : 0;
+    records[at + 1] = labels ? labels[id] : id;
+    records[at + 2] = carries ? planes[2 * row] : row;
+    records[at + 3] = carries ? planes[2 * row + 1] : 0;
   }
 }

@@ -4,8 +4,8 @@ import type { DeviceCosts, Kernel } from './device.js';
 import { hammingDesigns } from './hamming-seeds.js';
 import { countPairs, type Join, kernelOfJoin, type SearchRules } from './joins.js';
 import { levenshteinDesigns } from './levenshtein-seeds.js';
-import { isFiltered } from './partitions.js';
-import type { SeedDesign, SeedPair } from './seed.js';
+import { isOneSided, type SeedDesign, type SeedPair } from './seed.js';
+import { isFiltered } from './sides.js';
 
 /** The passes that together meet every pair of neighbours in a join. The full matrix is one pass with an empty seed. */
 export interface Plan extends Join {
@@ -27,6 +27,11 @@ const NO_SEED: SeedPair['left'] = [];
 
 export function isSeeded({ passes }: Plan): boolean {
   return passes[0].left.length > 0;
+}
+
+/** The rows that are bucketed, over all passes. */
+export function countRows(plan: Plan): number {
+  return plan.passes.reduce((sum, seeds) => sum + plan.left.size + (isOneSided(plan, seeds) ? 0 : plan.right.size), 0);
 }
 
 export function planFullMatrix({ left, right }: Join, rules: SearchRules, costs: DeviceCosts): Plan {

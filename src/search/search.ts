@@ -4,7 +4,7 @@ import { type Device, type DeviceCosts, emptyUsage } from './device.js';
 import { Forest } from './forest.js';
 import { HostSearch } from './host-search.js';
 import { type Join, listJoins, type SearchRules } from './joins.js';
-import { isSeeded, type Plan, planJoin } from './plan.js';
+import { countRows, isSeeded, type Plan, planJoin } from './plan.js';
 import type { OnWork, Sink, Visit } from './sink.js';
 
 /** Picks a device, given the nanoseconds that the work would take on a device with those costs. */
@@ -23,10 +23,12 @@ export class Search {
   readonly usage = emptyUsage();
   private readonly choose: ChooseDevice;
   private readonly monitor: Monitor;
+  private readonly maxThreads: () => number;
   private chosen: Device | undefined;
   private tiles = 0;
 
-  constructor(choose: ChooseDevice, monitor: Monitor = {}) {
+  constructor(choose: ChooseDevice, monitor: Monitor = {}, maxThreads = (): number => 1) {
+    this.maxThreads = maxThreads;
     this.choose = choose;
     this.monitor = monitor;
   }
@@ -70,10 +72,14 @@ export class Search {
     };
     const leftOver =
       onDevice.length > 0 ? await device.searchResident?.(onDevice, rules.distance, sink, this.usage, onWork) : [];
-    await new HostSearch(device, { rules, sink, isOneSet: !right || right === left, usage: this.usage, onWork }).run([
-      ...(leftOver ?? onDevice),
-      ...onHost,
-    ]);
+    const plans = [...(leftOver ?? onDevice), ...onHost];
+    const settings = { rules, sink, isOneSet: !right || right === left, usage: this.usage, onWork };
+    const worthwhile = Math.floor(hostCost(plans, device) / device.limits.nanosecondsPerThread);
+    const threads = worthwhile > 1 ? Math.min(worthwhile, this.maxThreads()) : 1;
+    const isDone =
+      threads > 1 &&
+      (await (await import('./threads/search-on-threads.js')).searchOnThreads(plans, device, settings, threads));
+    if (!isDone) await new HostSearch(device, settings).run(plans);
     onWork(total, 0);
   }
 }
@@ -96,6 +102,13 @@ function residentPlans(joins: Join[], rules: SearchRules, { costs, limits }: Dev
     const plan = planJoin(join, rules, { ...costs, row: costs.residentRow }, true);
     return isSeeded(plan) ? plan : undefined;
   });
+}
+
+/** The part of the estimate that threads can share. */
+function hostCost(plans: Plan[], { kind, costs }: Device): number {
+  return kind === 'cpu'
+    ? totalCost(plans)
+    : plans.reduce((sum, plan) => sum + Math.min(plan.cost, countRows(plan) * costs.row), 0);
 }
 
 function totalCost(plans: Plan[]): number {

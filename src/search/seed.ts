@@ -38,54 +38,65 @@ export function seedMasks(seed: Seed, width: number): Int32Array {
   return masks;
 }
 
-const ROWS_IN_CACHE = 4096;
+export const ROWS_IN_CACHE = 4096;
 
 /** Hashes each row's group and its bases under the seed. */
 export function hashSeed(block: Block, seed: Seed, groups: Uint32Array | null, hashes: Int32Array): void {
-  const stride = 2 * widthOf(block.maxLength);
   for (let from = 0; from < block.size; from += ROWS_IN_CACHE) {
-    const to = Math.min(block.size, from + ROWS_IN_CACHE);
-    if (groups) hashGroups(groups, hashes, from, to);
-    else hashes.fill(0, from, to);
-    for (const { offset, mask } of seed) {
-      const shift = offset & 31;
-      const straddles = shift > 0 && mask >>> (32 - shift) !== 0;
-      (straddles ? hashAcrossWords : hashWithinWord)(block.planes, stride, offset, mask, hashes, from, to);
-    }
+    hashRows(block, seed, groups, from, Math.min(block.size, from + ROWS_IN_CACHE), hashes, from);
   }
 }
 
-function hashGroups(groups: Uint32Array, hashes: Int32Array, from: number, to: number): void {
-  for (let row = from; row < to; row++) hashes[row] = mixHash(0, groups[row]);
+/** The same for the rows `from` up to `to`, into `hashes` from `first` on. */
+export function hashRows(
+  block: Block,
+  seed: Seed,
+  groups: Uint32Array | null,
+  from: number,
+  to: number,
+  hashes: Int32Array,
+  first: number,
+): void {
+  const stride = 2 * widthOf(block.maxLength);
+  const own = hashes.subarray(first, first + to - from);
+  if (groups) hashGroups(groups, from, own);
+  else own.fill(0);
+  for (const { offset, mask } of seed) {
+    const shift = offset & 31;
+    const straddles = shift > 0 && mask >>> (32 - shift) !== 0;
+    const start = from * stride + 2 * (offset >>> 5);
+    (straddles ? hashAcrossWords : hashWithinWord)(block.planes, start, stride, shift, mask, own);
+  }
+}
+
+function hashGroups(groups: Uint32Array, from: number, hashes: Int32Array): void {
+  for (let index = 0; index < hashes.length; index++) hashes[index] = mixHash(0, groups[from + index]);
 }
 
 function hashWithinWord(
   planes: Int32Array,
+  start: number,
   stride: number,
-  offset: number,
+  shift: number,
   mask: number,
   hashes: Int32Array,
-  from: number,
-  to: number,
 ): void {
-  for (let row = from, at = from * stride + 2 * (offset >>> 5); row < to; row++, at += stride) {
-    hashes[row] = mixHash(mixHash(hashes[row], (planes[at] >>> offset) & mask), (planes[at + 1] >>> offset) & mask);
+  for (let index = 0, at = start; index < hashes.length; index++, at += stride) {
+    hashes[index] = mixHash(mixHash(hashes[index], (planes[at] >>> shift) & mask), (planes[at + 1] >>> shift) & mask);
   }
 }
 
 function hashAcrossWords(
   planes: Int32Array,
+  start: number,
   stride: number,
-  offset: number,
+  shift: number,
   mask: number,
   hashes: Int32Array,
-  from: number,
-  to: number,
 ): void {
-  const rest = 32 - (offset & 31);
-  for (let row = from, at = from * stride + 2 * (offset >>> 5); row < to; row++, at += stride) {
-    const low = (planes[at] >>> offset) | (planes[at + 2] << rest);
-    const high = (planes[at + 1] >>> offset) | (planes[at + 3] << rest);
-    hashes[row] = mixHash(mixHash(hashes[row], low & mask), high & mask);
+  for (let index = 0, at = start; index < hashes.length; index++, at += stride) {
+    const low = (planes[at] >>> shift) | (planes[at + 2] << (32 - shift));
+    const high = (planes[at + 1] >>> shift) | (planes[at + 3] << (32 - shift));
+    hashes[index] = mixHash(mixHash(hashes[index], low & mask), high & mask);
   }
 }

@@ -27,7 +27,13 @@ export function measureBetween(left: Packed, right: Packed, rules: DistanceRules
   return (a, b) => Math.min(forward(a, b), reverse(a, b));
 }
 
-export function measureOneStrand(left: Packed, right: Packed, { metric, wildcard }: DistanceRules): Measure {
+/** A Levenshtein distance above `limit` may come out too large. */
+export function measureOneStrand(
+  left: Packed,
+  right: Packed,
+  { metric, wildcard }: Omit<DistanceRules, 'bothStrands'>,
+  limit = MAX_LENGTH,
+): Measure {
   return (a, b) => {
     const leftLength = lengthOf(left, a);
     const rightLength = lengthOf(right, b);
@@ -39,12 +45,12 @@ export function measureOneStrand(left: Packed, right: Packed, { metric, wildcard
         : INCOMPARABLE;
     // Between equal lengths an insertion needs a deletion, so nothing beats two substitutions or fewer.
     if (metric === 'hamming' || substitutions <= 2) return substitutions;
-    const band = Math.min(substitutions, MAX_LENGTH);
+    const band = Math.min(substitutions, limit);
     return editDistance(left, leftStart, leftLength, right, rightStart, rightLength, wildcard, band);
   };
 }
 
-export function hammingDistance(
+function hammingDistance(
   left: Pick<Packed, 'planes' | 'unknown'>,
   leftStart: number,
   right: Pick<Packed, 'planes' | 'unknown'>,

@@ -1,5 +1,5 @@
 import { HamtileError } from '../errors.js';
-import { take, withRoom } from './arrays.js';
+import { range, take, withRoom } from './arrays.js';
 import { DistinctEstimate } from './distinct-estimate.js';
 import type { GroupKeys } from './group-keys.js';
 import { mergeRepeats } from './merge-repeats.js';
@@ -42,6 +42,8 @@ export class DistinctCounter {
   private readonly groupKeys: GroupKeys | null;
   private readonly list = new SequenceList();
   private readonly estimate = new DistinctEstimate();
+  /** The entries that the estimate has seen. A small input never needs it. */
+  private estimated = 0;
   private indexOfRow = new Uint32Array(0);
   /** Rows behind the entries that earlier merges left; every later entry is one row. */
   private mergedRowCounts: Float64Array = new Float64Array(0);
@@ -70,22 +72,25 @@ export class DistinctCounter {
       list.counts = Float64Array.from(list.counts.subarray(0, list.size));
     }
     const indices = list.append(rows, this.groupKeys?.number(rows.groups, rows.size) ?? null, rules);
-    const unknownRows = list.size - firstEntry < rows.size ? this.tallyLeftOut(rows, indices) : [];
+    const unknownRows = indices && list.size - firstEntry < rows.size ? this.tallyLeftOut(rows, indices) : [];
     if (rules.mapRows) {
       this.indexOfRow = withRoom(this.indexOfRow, this.all.rows, firstRow);
-      this.indexOfRow.set(indices, firstRow);
+      this.indexOfRow.set(indices ?? range(rows.size, firstEntry), firstRow);
       return unknownRows;
     }
-    this.estimate.add(list, firstEntry);
     if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.compact(3);
     return unknownRows;
   }
 
   /** Frees the memory of repeats, if the entries outnumber the distinct sequences by `factor`. */
   compact(factor: number): void {
-    if (this.rules.mapRows || this.list.size < factor * this.estimate.value()) return;
+    if (this.rules.mapRows) return;
+    this.estimate.add(this.list, this.estimated);
+    this.estimated = this.list.size;
+    if (this.list.size < factor * this.estimate.value()) return;
     const { set, rowCounts } = this.merge();
     this.list.reset(set);
+    this.estimated = set.size;
     this.mergedRowCounts = rowCounts ?? this.mergedRowCounts;
   }
 

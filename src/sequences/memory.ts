@@ -30,6 +30,15 @@ function containerUsage(): number {
   return 0;
 }
 
+/** Whether `ulimit -v` is set, as some batch schedulers do. Address space that is only reserved counts against it. */
+export function hasAddressLimit(): boolean {
+  try {
+    return /^Max address space +\d/m.test(readFileSync('/proc/self/limits', 'latin1'));
+  } catch {
+    return false;
+  }
+}
+
 export function formatBytes(bytes: number): string {
   return bytes < 1e9 ? `${Math.round(bytes / 1e6)} MB` : `${(Math.ceil(bytes / 1e8) / 10).toFixed(1)} GB`;
 }

@@ -1,6 +1,7 @@
 import { HamtileError } from '../errors.js';
 import { withRoom } from './arrays.js';
 import { findInvalid, packKnown, packWithUnknown } from './normal-form.js';
+import { packColumn } from './pack-column.js';
 import { type Counts, MAX_LENGTH, type Packed, type SequenceSet, widthOf, wordCount } from './packed.js';
 import type { SequenceRows } from './rows.js';
 import { takeFirstStrand } from './strands.js';
@@ -33,9 +34,40 @@ export class SequenceList implements Packed {
     Object.assign(this, set, { words: wordCount(set) });
   }
 
-  /** Appends the rows' sequences, and returns the index of each in this list, or `EMPTY` or `HAS_UNKNOWN`. */
-  append(rows: SequenceRows, groups: Uint32Array | null, rules: PackRules): Int32Array {
+  /**
+   * Appends the rows' sequences, and returns the index of each in this list, or `EMPTY` or `HAS_UNKNOWN`. Null stands
+   * for every row, in order.
+   */
+  append(rows: SequenceRows, groups: Uint32Array | null, rules: PackRules): Int32Array | null {
     this.makeRoom(rows, groups !== null);
+    return !rules.bothStrands && this.appendAll(rows, groups, rules) ? null : this.appendEach(rows, groups, rules);
+  }
+
+  /** The fast path. False, with nothing done, where any row needs a look of its own. */
+  private appendAll({ size, sequences, counts }: SequenceRows, groups: Uint32Array | null, rules: PackRules): boolean {
+    const { offsets } = sequences;
+    const length = offsets[1] - offsets[0];
+    const isEven = !this.ragged && (this.size === 0 || length === this.maxLength) && haveLength(offsets, size, length);
+    const packed = size > 0 && packColumn(sequences, size, isEven ? size * widthOf(length) : countWords(offsets, size));
+    if (!packed || (packed.unknown && rules.dropUnknown)) return false;
+    this.planes.set(packed.planes, 2 * this.words);
+    if (packed.unknown) {
+      this.unknown ??= new Int32Array(this.planes.length >>> 1);
+      this.unknown.set(packed.unknown, this.words);
+    }
+    if (counts) this.counts.set(counts.subarray(0, size), this.size);
+    else this.counts.fill(1, this.size, this.size + size);
+    if (groups) this.groups?.set(groups, this.size);
+    if (isEven) {
+      this.maxLength = length;
+      this.size += size;
+      this.words += size * widthOf(length);
+    }
+    for (let row = 0; !isEven && row < size; row++) this.countIn(offsets[row + 1] - offsets[row]);
+    return true;
+  }
+
+  private appendEach(rows: SequenceRows, groups: Uint32Array | null, rules: PackRules): Int32Array {
     const { bytes, offsets } = rows.sequences;
     const text = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     const indices = new Int32Array(rows.size);
@@ -59,13 +91,19 @@ export class SequenceList implements Packed {
         packWithUnknown(bytes, from, from + length, planes, this.unknown, this.words);
       }
       if (rules.bothStrands) takeFirstStrand(this, this.words, length);
-      if (length !== this.maxLength || this.ragged) this.noteLength(length);
       counts[this.size] = rows.counts ? rows.counts[row] : 1;
       if (this.groups && groups) this.groups[this.size] = groups[row];
-      indices[row] = this.size++;
-      this.words += widthOf(length);
+      indices[row] = this.size;
+      this.countIn(length);
     }
     return indices;
+  }
+
+  /** Takes the words after the last sequence as one more. */
+  private countIn(length: number): void {
+    if (length !== this.maxLength || this.ragged) this.noteLength(length);
+    this.size++;
+    this.words += widthOf(length);
   }
 
   private noteLength(length: number): void {
@@ -98,6 +136,18 @@ export class SequenceList implements Packed {
     const { lengths, starts } = this.ragged;
     this.ragged = { lengths: withRoom(lengths, size, this.size), starts: withRoom(starts, size, this.size) };
   }
+}
+
+function haveLength(offsets: Int32Array, size: number, length: number): boolean {
+  let differing = 0;
+  for (let row = 0; row < size; row++) differing |= (offsets[row + 1] - offsets[row]) ^ length;
+  return differing === 0;
+}
+
+function countWords(offsets: Int32Array, size: number): number {
+  let words = 0;
+  for (let row = 0; row < size; row++) words += widthOf(offsets[row + 1] - offsets[row]);
+  return words;
 }
 
 function tooLong(rows: SequenceRows, row: number, length: number): HamtileError {

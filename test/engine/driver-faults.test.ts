@@ -49,12 +49,13 @@ describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
   });
 
   test.each([
-    ['cluster', { ...options, metric: 'levenshtein' }],
+    ['cluster', { distance: 2, metric: 'levenshtein' }],
+    ['cluster', { distance: 5, metric: 'levenshtein' }],
     ['distances', { metric: 'levenshtein' }],
-  ])('a kernel that %s needs later has a self-test of its own', async (operation, given) => {
+  ])('a kernel that %s needs later for %j has a self-test of its own', async (operation, given) => {
     const { device } = await openTampered(
       name,
-      rewriteShaders((code) => code.replace('up & horizontal', 'up | horizontal')),
+      rewriteShaders((code) => code.replace('up & horizontal', 'up | horizontal').replace('run ^ (', 'run | (')),
     );
     await expect(run(operation, device, { input }, given)).rejects.toMatchObject(deviceError(/self-test/));
   });

@@ -86,6 +86,23 @@ describe.each(await openDevices())('on $name', (opened) => {
     expect((await run('pairs', device, { input }, options)).rows).toEqual(naivePairs(input, undefined, options));
   });
 
+  test.each([0, 1, 2, 3, 4])('the kernel for %i edits misses no pair at the ends of a word', async (distance) => {
+    for (const [length, unknown] of [
+      [1, 'letter'],
+      [4, 'wildcard'],
+      [30, 'letter'],
+      [31, 'wildcard'],
+      [32, 'drop'],
+    ]) {
+      const random = seededRandom(100 * distance + length);
+      const shape = { ...randomShape(random), length, size: 120, edits: distance + 1, indels: true, groupColumns: 0 };
+      const input = randomRows(random, { ...shape, unknown: true }).filter(({ sequence }) => sequence.length <= 32);
+      const options = { metric: 'levenshtein', distance, unknown };
+      const device = Object.assign(unconstrained(opened), { costs: { row: 1e9, cell: () => 1 } });
+      expect((await run('pairs', device, { input }, options)).rows).toEqual(naivePairs(input, undefined, options));
+    }
+  });
+
   test('matches against references with a margin', async () => {
     for (const { random, rows, rules, label } of cases(30 * scale, 200e6)) {
       const [input, reference] = twoSides(random, rows);

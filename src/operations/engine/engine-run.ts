@@ -1,7 +1,8 @@
+import { availableParallelism } from 'node:os';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { BYTES_PER_ENTRY } from '../../search/neighbour-lists.js';
 import { type ChooseDevice, Search } from '../../search/search.js';
-import { MemoryBudget } from '../../sequences/memory.js';
+import { hasAddressLimit, MemoryBudget } from '../../sequences/memory.js';
 import { emptySummary, type Summary } from '../../summary.js';
 import type { Context, Inputs, Result } from '../operation.js';
 import { parseSize, type ResourceOptions } from '../options/engine-options.js';
@@ -10,6 +11,10 @@ import type { Lists } from '../options/input-options.js';
 /** Neighbour lists take at most this much, however much is free: past it, further passes cost little. */
 const MAX_LIST_BYTES = 600e6;
 const MIN_LIST_BYTES = 16e6;
+/** Every thread hashes every row, which leaves little for more of them to gain. */
+const DEFAULT_THREADS = 16;
+/** A thread's own heap, batches and hit records. */
+const THREAD_BYTES = 64e6;
 
 /** What the operations on the search engine share while they run: a summary, a memory budget and a device. */
 export class EngineRun {
@@ -23,7 +28,7 @@ export class EngineRun {
     this.summary = emptySummary(operation);
     this.budget = new MemoryBudget(options.maxMemory === undefined ? undefined : parseSize(options.maxMemory));
     this.choose = (estimate) => context.devices.choose(options.device, estimate);
-    this.search = new Search(this.choose, context);
+    this.search = new Search(this.choose, context, () => this.countThreads(options.threads));
     this.context = context;
   }
 
@@ -38,6 +43,12 @@ export class EngineRun {
   get maxEntries(): number {
     const bytes = this.budget.fits(2 * MAX_LIST_BYTES) ? MAX_LIST_BYTES : this.budget.spare() / 2;
     return Math.floor(Math.max(MIN_LIST_BYTES, bytes) / BYTES_PER_ENTRY);
+  }
+
+  private countThreads(wanted = DEFAULT_THREADS): number {
+    // V8 ends the whole process where it cannot reserve a thread's address space.
+    if (hasAddressLimit()) return 1;
+    return Math.min(wanted, availableParallelism(), Math.floor(this.budget.spare() / THREAD_BYTES));
   }
 
   /** Correcting reads has a search of its own, so that its small jobs do not settle the device of the main one. */

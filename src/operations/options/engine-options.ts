@@ -65,6 +65,9 @@ export const resourceOptions = {
       v.check((size) => parseSize(size) > 0, 'Give a size such as 500M or 8G.'),
     ),
   ),
+  threads: v.optional(
+    integer({ description: 'The most threads for a search. By default, one for each core, up to 16.' }, 1, 1024),
+  ),
 };
 
 export type MetricOptions = v.InferOutput<v.ObjectSchema<typeof metricOptions, undefined>>;

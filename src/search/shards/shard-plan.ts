@@ -2,8 +2,8 @@ import { evenSample } from '../../sequences/composition.js';
 import { type Block, type Searchable, splitIntoBlocks, takeBlock } from '../blocks.js';
 import type { DeviceCosts, Kernel } from '../device.js';
 import { listJoins, type SearchRules } from '../joins.js';
-import { isSeeded, type Plan, planJoin } from '../plan.js';
-import { hashSeed, isOneSided, type Seed } from '../seed.js';
+import { countRows, isSeeded, type Plan, planJoin } from '../plan.js';
+import { hashSeed, type Seed } from '../seed.js';
 
 /** The rows of a side that are looked at to find giant buckets, and the fewest of them that can show one. */
 const SAMPLE_ROWS = 4096;
@@ -50,8 +50,7 @@ export function planShards(
   const totalCost = plans.reduce((sum, { cost }) => sum + cost, 0) || 1;
   const joins = plans.map((plan): StoredJoin => {
     const { left, right, passes, cost, kernel, cellCost } = plan;
-    const rows = passes.reduce((sum, seeds) => sum + left.size + (isOneSided(plan, seeds) ? 0 : right.size), 0);
-    const ofCells = isSeeded(plan) ? Math.max(0, cost - rows * costs.row) : cost;
+    const ofCells = isSeeded(plan) ? Math.max(0, cost - countRows(plan) * costs.row) : cost;
     // No slice has more than a shard's part of the rows, or of the work.
     const weight = Math.max(Math.max(left.size, right.size) / set.size, cost / passes.length / totalCost);
     const slices = Math.min(shards, Math.ceil(weight * shards));

@@ -1,0 +1,114 @@
+import { withHugePages } from '../sequences/huge-pages.js';
+import type { Block } from './blocks.js';
+import { hashRows, ROWS_IN_CACHE, type Seed } from './seed.js';
+
+/** Of `count` threads that search together, the one that this is. Each has the buckets of its share of the hashes. */
+export interface Share {
+  index: number;
+  count: number;
+}
+
+export const WHOLE: Share = { index: 0, count: 1 };
+
+/** One side of a pass: `hashes[i]` is that of row `rows[i]` of the block, or without `rows` of row i. */
+export interface Side {
+  block: Block;
+  hashes: Int32Array;
+  rows: Int32Array | null;
+}
+
+/** A filter of this many bits stays in the second-level cache. */
+const MAX_FILTER_BITS = 2 ** 23;
+const MIN_FILTERED_ROWS = 4096;
+/** Partitions, buckets, filters and shards use other bits of a hash, or other mixes of it. */
+const SHARE_MIX = 0x2c1b3c6d;
+
+/** Whether the rows of the larger side of a pass are filtered by the hashes of the smaller. */
+export function isFiltered(smaller: number, larger: number): boolean {
+  return larger >= Math.max(MIN_FILTERED_ROWS, 2 * smaller) && 4 * smaller <= MAX_FILTER_BITS;
+}
+
+/** Hashes one side of pass after pass, in the same memory. Of its arrays, only the part that is written takes any. */
+export class SideHasher {
+  private readonly share: Share;
+  private hashes = new Int32Array(0);
+  private rows = new Int32Array(0);
+  private filter = new Int32Array(0);
+
+  constructor(share: Share) {
+    this.share = share;
+  }
+
+  /** The rows of this share. With `partners`, most rows whose hash is not among those are dropped too. */
+  run(block: Block, seed: Seed, groups: Uint32Array | null, partners?: Int32Array): Side {
+    const { index, count } = this.share;
+    const keepsAll = count === 1 && !partners;
+    if (this.hashes.length < block.size) this.hashes = withHugePages(new Int32Array(block.size));
+    if (!keepsAll && this.rows.length < block.size) this.rows = withHugePages(new Int32Array(block.size));
+    const { hashes, rows } = this;
+    const filter = partners && this.filterOf(partners);
+    let size = 0;
+    for (let from = 0; from < block.size; from += ROWS_IN_CACHE) {
+      const to = Math.min(block.size, from + ROWS_IN_CACHE);
+      hashRows(block, seed, groups, from, to, hashes, size);
+      if (keepsAll) size = to;
+      else if (!filter) size = keepShare(hashes, rows, size, from, to, index, count);
+      else size = keepPartnered(hashes, rows, size, from, to, index, count, filter);
+    }
+    return { block, hashes: hashes.subarray(0, size), rows: keepsAll ? null : rows };
+  }
+
+  private filterOf(partners: Int32Array): Int32Array {
+    const words = Math.min(MAX_FILTER_BITS / 32, 1 << (32 - Math.clz32(partners.length)));
+    if (this.filter.length < words) this.filter = new Int32Array(words);
+    const filter = this.filter.subarray(0, words).fill(0);
+    for (let at = 0; at < partners.length; at++) filter[(partners[at] >>> 5) & (words - 1)] |= 1 << partners[at];
+    return filter;
+  }
+}
+
+/** 1 where the hash belongs to that share, and otherwise 0. */
+function isOfShare(hash: number, index: number, count: number): number {
+  return (((Math.imul(Math.imul(hash, SHARE_MIX) >>> 16, count) >>> 16) ^ index) - 1) >>> 31;
+}
+
+/** The hashes of the rows `from` up to `to` follow the `size` that are kept. Returns the new size. */
+function keepShare(
+  hashes: Int32Array,
+  rows: Int32Array,
+  size: number,
+  from: number,
+  to: number,
+  index: number,
+  count: number,
+): number {
+  let kept = size;
+  for (let row = from, at = size; row < to; row++, at++) {
+    const hash = hashes[at];
+    hashes[kept] = hash;
+    rows[kept] = row;
+    kept = (kept + isOfShare(hash, index, count)) | 0;
+  }
+  return kept;
+}
+
+function keepPartnered(
+  hashes: Int32Array,
+  rows: Int32Array,
+  size: number,
+  from: number,
+  to: number,
+  index: number,
+  count: number,
+  filter: Int32Array,
+): number {
+  const mask = filter.length - 1;
+  let kept = size;
+  for (let row = from, at = size; row < to; row++, at++) {
+    const hash = hashes[at];
+    hashes[kept] = hash;
+    rows[kept] = row;
+    kept = (kept + ((filter[(hash >>> 5) & mask] >> hash) & isOfShare(hash, index, count))) | 0;
+  }
+  return kept;
+}

@@ -1,0 +1,118 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { entryPath } from '../../entry-path.js';
+import { HamtileError } from '../../errors.js';
+import type { Block } from '../blocks.js';
+import type { Device } from '../device.js';
+import { Forest } from '../forest.js';
+import type { HostSearchSettings } from '../host-search.js';
+import type { Plan } from '../plan.js';
+import type { Visit } from '../sink.js';
+import { describeDevice } from './lent-device.js';
+import type { HitsReply, ThreadJob, ThreadMessage } from './messages.js';
+import { Mailbox, sharedCopy } from './shared-memory.js';
+
+/**
+ * Runs plans as `HostSearch` does, with each of `count` threads making the buckets of its share of the hashes. This
+ * thread only runs the adapter and visits pairs. False, with nothing done, where the system refuses the threads.
+ */
+export async function searchOnThreads(
+  plans: Plan[],
+  device: Device,
+  settings: HostSearchSettings,
+  count: number,
+): Promise<boolean> {
+  const { rules, isOneSet, sink } = settings;
+  const workers: Worker[] = [];
+  try {
+    const started = Promise.all(Array.from({ length: count }, () => start(workers))).then(
+      () => true,
+      () => false,
+    );
+    const parents = sink instanceof Forest ? sink.share() : undefined;
+    const common = { plans: withSharedBlocks(plans), rules, isOneSet, parents, device: describeDevice(device, plans) };
+    if (!(await started)) return false;
+    await Promise.all(
+      workers.map((worker, index) => {
+        const job = { ...common, share: { index, count }, unvisited: sharedCopy(new Int32Array(1)) };
+        return serve(worker, job, device, settings);
+      }),
+    );
+    return true;
+  } finally {
+    // The next stage allocates as much as the threads have, so they must be gone.
+    await Promise.all(workers.map((worker) => worker.terminate()));
+  }
+}
+
+async function start(workers: Worker[]): Promise<void> {
+  const worker = new Worker(entryPath('search-thread'), { execArgv: [] });
+  workers.push(worker.on('error', () => {}));
+  await once(worker, 'message');
+}
+
+/** A message keeps which blocks and which seeds are the same object. */
+function withSharedBlocks(plans: Plan[]): Plan[] {
+  const copies = new Map<Block, Block>();
+  const shared = (block: Block): Block => {
+    const { planes, unknown, groups, ids } = block;
+    const { size, maxLength, ragged, wildcards } = block;
+    const copy = copies.get(block) ?? {
+      ...{ size, maxLength, ragged, wildcards },
+      planes: sharedCopy(planes),
+      unknown: unknown && sharedCopy(unknown),
+      groups: groups && sharedCopy(groups),
+      ids: ids && sharedCopy(ids),
+    };
+    copies.set(block, copy);
+    return copy;
+  };
+  return plans.map((plan) => ({ ...plan, left: shared(plan.left), right: shared(plan.right) }));
+}
+
+/** Answers one thread until it is done. */
+function serve(
+  worker: Worker,
+  job: ThreadJob,
+  device: Device,
+  { sink, usage, onWork }: HostSearchSettings,
+): Promise<void> {
+  const mailbox = new Mailbox<Int32Array>(new Int32Array(0));
+  /** Returns whether the thread is done. */
+  async function answer(message: ThreadMessage): Promise<boolean> {
+    switch (message.type) {
+      case 'tiles': {
+        const reply: HitsReply = { records: mailbox.clear().add([]) };
+        const keep = (records: Int32Array): void => {
+          reply.records = mailbox.add(records);
+        };
+        await device.findHits(message.input, job.rules.distance, [message.tiles], keep, usage);
+        worker.postMessage(reply);
+        return false;
+      }
+      case 'pairs':
+        if (!(sink instanceof Forest)) visitAll(message.pairs, sink);
+        Atomics.sub(job.unvisited, 0, 1);
+        Atomics.notify(job.unvisited, 0);
+        return false;
+      case 'work':
+        onWork(message.nanoseconds, message.tiles);
+        return false;
+      case 'done':
+        usage.comparisons += message.usage.comparisons;
+        usage.seconds += message.usage.seconds / job.share.count;
+        return true;
+      case 'failed':
+        throw message.kind ? new HamtileError(message.kind, message.message) : new Error(message.message);
+    }
+  }
+  return new Promise((resolve, reject) => {
+    worker.on('message', (message: ThreadMessage) => answer(message).then((isDone) => isDone && resolve(), reject));
+    worker.on('error', reject).on('exit', () => reject(new Error('A search thread ended before its work was done.')));
+    worker.postMessage(job);
+  });
+}
+
+function visitAll(pairs: Uint32Array, visit: Visit): void {
+  for (let at = 0; at < pairs.length; at += 2) visit(pairs[at], pairs[at + 1]);
+}
