@@ -42,7 +42,8 @@ const options = v.strictObject({
   ),
   ...againstOptions,
   ...inputOptions,
-  ...resourceOptions,
+  device: resourceOptions.device,
+  maxMemory: resourceOptions.maxMemory,
 });
 
 export interface DistancesFigures {

@@ -2,7 +2,7 @@ import type { Monitor } from '../progress.js';
 import { type Searchable, splitIntoBlocks } from './blocks.js';
 import { type Device, type DeviceCosts, emptyUsage } from './device.js';
 import { Forest } from './forest.js';
-import { HostSearch } from './host-search.js';
+import { HostSearch, type HostSearchSettings } from './host-search.js';
 import { type Join, listJoins, type SearchRules } from './joins.js';
 import { countRows, isSeeded, type Plan, planJoin } from './plan.js';
 import type { OnWork, Sink, Visit } from './sink.js';
@@ -54,6 +54,19 @@ export class Search {
     return this.run(sides, rules, meetsItself ? (a, b) => (a === b ? undefined : visit(a, b)) : visit);
   }
 
+  /** Runs plans with the buckets made on the host, by as many threads as repay their start. */
+  async runOnHost(plans: Plan[], device: Device, settings: HostSearchSettings): Promise<void> {
+    // Threads cannot pause, which only a forest can do without.
+    const mayThread = !settings.pause || settings.sink instanceof Forest;
+    const worthwhile = Math.floor(hostCost(plans, device) / device.limits.nanosecondsPerThread);
+    const threads = mayThread && worthwhile > 1 ? Math.min(worthwhile, this.maxThreads()) : 1;
+    if (threads > 1) {
+      const { searchOnThreads } = await import('./threads/search-on-threads.js');
+      if (await searchOnThreads(plans, device, settings, threads)) return;
+    }
+    await new HostSearch(device, settings).run(plans);
+  }
+
   private async run({ left, leftIds, right }: Sides, rules: SearchRules, sink: Sink): Promise<void> {
     const lefts = splitIntoBlocks(left, rules.wildcard, leftIds);
     const joins = listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard) : null, rules);
@@ -72,14 +85,8 @@ export class Search {
     };
     const leftOver =
       onDevice.length > 0 ? await device.searchResident?.(onDevice, rules.distance, sink, this.usage, onWork) : [];
-    const plans = [...(leftOver ?? onDevice), ...onHost];
     const settings = { rules, sink, isOneSet: !right || right === left, usage: this.usage, onWork };
-    const worthwhile = Math.floor(hostCost(plans, device) / device.limits.nanosecondsPerThread);
-    const threads = worthwhile > 1 ? Math.min(worthwhile, this.maxThreads()) : 1;
-    const isDone =
-      threads > 1 &&
-      (await (await import('./threads/search-on-threads.js')).searchOnThreads(plans, device, settings, threads));
-    if (!isDone) await new HostSearch(device, settings).run(plans);
+    await this.runOnHost([...(leftOver ?? onDevice), ...onHost], device, settings);
     onWork(total, 0);
   }
 }

@@ -4,7 +4,6 @@ import type { MemoryBudget } from '../../sequences/memory.js';
 import type { Block } from '../blocks.js';
 import type { Device, DeviceCosts } from '../device.js';
 import { Forest } from '../forest.js';
-import { HostSearch } from '../host-search.js';
 import type { Join } from '../joins.js';
 import { isSeeded, type Plan, planFullMatrix } from '../plan.js';
 import type { Search } from '../search.js';
@@ -54,7 +53,7 @@ export async function searchShard(search: Search, job: ShardJob): Promise<void> 
     const isResident = sink instanceof Forest && isSeeded(whole) && rows >= device.limits.residentRows;
     const rest = isResident && (await device.searchResident?.([whole], rules.distance, sink, search.usage, onWork));
     const settings = { rules, sink, isOneSet: true, usage: search.usage, onWork, pause: job.pause };
-    await new HostSearch(device, settings).run(rest || [whole]);
+    await search.runOnHost(rest || [whole], device, settings);
   }
 
   for (const piece of pieces) {
