@@ -1,7 +1,7 @@
 import { HamtileError } from '../../errors.js';
 import type { Source } from '../../formats/source.js';
 import type { ConfigEntry } from '../protocol.js';
-import { wholeBytes } from '../whole-bytes.js';
+import { wholeText } from '../whole-bytes.js';
 
 const MAX_CONFIG_BYTES = 1e6;
 
@@ -21,9 +21,7 @@ export interface ConfigFile {
 /** Reads JSON, or INI as Python's configparser writes it. Profiles are under `profiles`, or in `[profile NAME]`. */
 export async function readConfigFile(source: Source): Promise<ConfigFile> {
   if (!('chunks' in source)) throw new HamtileError('usage', `${source.name}: a config is a file, not a table.`);
-  const bytes = await wholeBytes(source, MAX_CONFIG_BYTES, 'a config file');
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  const text = new TextDecoder(encoding).decode(bytes);
+  const text = await wholeText(source, MAX_CONFIG_BYTES, 'a config file');
   return /^\s*\{/.test(text) ? readJson(source.name, text) : readIni(source.name, text);
 }
 
@@ -46,7 +44,7 @@ function readJson(name: string, text: string): ConfigFile {
   return { name, entries, profiles: named.map(([profile]) => profile) };
 }
 
-function parseJson(name: string, text: string): Record<string, unknown> {
+export function parseJson(name: string, text: string): Record<string, unknown> {
   try {
     return JSON.parse(text);
   } catch (cause) {
