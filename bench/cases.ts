@@ -65,6 +65,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/protocol.js')).mapseqRun,
   },
+  carlin: {
+    description: 'The CARLIN aligner, and hamtile run carlin on a million bulk reads',
+    standard: false,
+    load: async () => (await import('./cases/carlin.js')).carlinRun,
+  },
   '10x': {
     description: 'Ten million sequences',
     standard: false,

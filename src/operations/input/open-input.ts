@@ -19,6 +19,8 @@ export interface ReadSettings extends InputOptions {
   keepDropped?: boolean;
   /** Further SAM tags that get a column. */
   moreTags?: string[];
+  /** Takes every batch once it is cut. What it drops is counted too. */
+  consume?: Step;
 }
 
 export interface OpenInput extends OpenTables {
@@ -35,7 +37,7 @@ export async function openInput(
   summary: Summary,
   monitor: Monitor,
 ): Promise<OpenInput> {
-  const cuts = asksForExtraction(settings) || Boolean(settings.lists ?? settings.observe);
+  const cuts = asksForExtraction(settings) || Boolean(settings.lists ?? settings.observe ?? settings.consume);
   const load = async () => new (await import('./read-input.js')).ReadInput(settings, cuts, summary);
   // Faults in the options and the lists show before any reads are waited for.
   const prepared = cuts ? await load() : undefined;

@@ -114,7 +114,12 @@ export class ReadInput {
       fields: fields.map((name) => ({ name, holdsBases: this.#holdsBases(name) })),
     };
     const columns = new ReadColumns(isEmpty ? { ...layout, headers: ['name', 'description'] } : layout);
-    const steps = [settings.observe ?? [], plan.steps, this.#sampleStep(table.name, labels.length > 1)].flat();
+    const steps = [
+      settings.observe ?? [],
+      plan.steps,
+      this.#sampleStep(table.name, labels.length > 1),
+      settings.consume ?? [],
+    ].flat();
     const roles = { sequence: extraction.mainColumn(templates.length > 0), count: layout.hasCounts ? 'count' : null };
     if (!settings.observe && templates.length > 1 && (settings.column ?? roles.sequence) === 'sequence') {
       this.#warn(

@@ -13,7 +13,10 @@ const flankLengths = `must have ${MIN_FLANK_LENGTH} to ${MAX_FLANK_LENGTH} bases
 const flank = v.pipe(bases, v.minLength(MIN_FLANK_LENGTH, flankLengths), v.maxLength(MAX_FLANK_LENGTH, flankLengths));
 const site = v.pipe(
   letters,
-  v.regex(/^[ACGT]+\s+[ACGT]+(\s+[ACGT]+)?$/, 'must be the conserved bases, the cutsite and any PAM, with spaces between'),
+  v.regex(
+    /^[ACGT]+\s+[ACGT]+(\s+[ACGT]+)?$/,
+    'must be the conserved bases, the cutsite and any PAM, with spaces between',
+  ),
 );
 
 function number(minimum: number, maximum: number): v.GenericSchema<number, number> {

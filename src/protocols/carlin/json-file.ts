@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
-import type { Source } from '../../operations/operation.js';
+import type { Source } from '../../formats/source.js';
 import { Faults } from '../faults.js';
 import { parseJson } from '../settings/config-file.js';
 import { wholeText } from '../whole-bytes.js';

@@ -133,7 +133,8 @@ export class Aligner {
   #bestEnd(): { score: number; state: number } {
     const at = this.#cellAt(this.#length, this.#reference.length);
     let state = PAIR;
-    for (let other = DELETION; other < STATES; other++) if (this.#cells[at + other] > this.#cells[at + state]) state = other;
+    for (let other = DELETION; other < STATES; other++)
+      if (this.#cells[at + other] > this.#cells[at + state]) state = other;
     return { score: this.#cells[at + state], state };
   }
 
@@ -160,7 +161,8 @@ export class Aligner {
       const at = this.#cellAt(j, k);
       const other = DELETION + INSERTION - state;
       const pair = cells[at] - opening;
-      if (cells[at + state] < pair || cells[at + state] < cells[at + other]) state = pair >= cells[at + other] ? PAIR : other;
+      if (cells[at + state] < pair || cells[at + state] < cells[at + other])
+        state = pair >= cells[at + other] ? PAIR : other;
     }
     for (; k > 0; k--) columns[--start] = DELETED;
     while (j > 0) columns[--start] = read[--j] | SMALL_BIT;

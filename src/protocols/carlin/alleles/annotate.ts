@@ -32,7 +32,10 @@ function findChanges(array: TargetArray, columns: Columns): { changes: Change[];
       if (code !== reference.charCodeAt(at - 1)) changes.push({ kind: 'mismatch', start: at, end: at });
     } else if (!isInserted(before)) changes.push({ kind: 'insertion', start: at, end: at });
   }
-  return { changes: changes.filter(({ kind, start }) => kind !== 'mismatch' || columnsAt[start].length === 1), columnsAt };
+  return {
+    changes: changes.filter(({ kind, start }) => kind !== 'mismatch' || columnsAt[start].length === 1),
+    columnsAt,
+  };
 }
 
 function groupChanges({ motifs, motifAt }: TargetArray, changes: Change[]): Change[][] {

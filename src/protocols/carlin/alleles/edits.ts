@@ -38,8 +38,10 @@ export function parseEdits(annotation: string, reference: string, place = 'allel
     const edit: Edit = isInsertion
       ? { kind: 'ins', start: end, end: start, bases: bases.toUpperCase() }
       : { kind: old ? 'substitution' : bases ? 'delins' : 'del', start, end, bases: (changed ?? bases).toUpperCase() };
-    if (edit.start < 1 || edit.end > reference.length) refuse(text, `is outside the array's ${reference.length} bases. Check --array`);
-    if (old && old.toUpperCase() !== reference[start - 1]) refuse(text, `changes a base that is ${reference[start - 1]} in the array. Check --array`);
+    if (edit.start < 1 || edit.end > reference.length)
+      refuse(text, `is outside the array's ${reference.length} bases. Check --array`);
+    if (old && old.toUpperCase() !== reference[start - 1])
+      refuse(text, `changes a base that is ${reference[start - 1]} in the array. Check --array`);
     return edit;
   };
   const edits = (annotation.match(/[^\s,;]+/g) ?? []).map(parse).sort((a, b) => a.start - b.start || a.end - b.end);

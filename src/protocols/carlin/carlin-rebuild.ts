@@ -1,0 +1,79 @@
+import * as v from 'valibot';
+import { HamtileError } from '../../errors.js';
+import type { Source } from '../../formats/source.js';
+import { facts } from '../../report/blocks.js';
+import { Faults } from '../faults.js';
+import type { Protocol } from '../protocol.js';
+import { type Cell, tableOfRows } from '../tables.js';
+import { wholeText } from '../whole-bytes.js';
+import { alleleChart } from './allele-charts.js';
+import { gappedRows } from './alleles/columns.js';
+import { applyEdits, formatEdits, parseEdits } from './alleles/edits.js';
+import { chooseArray } from './array.js';
+import { type RebuiltAllele, rebuild } from './sample-result.js';
+import { arrayInputs, arrayOption } from './settings.js';
+
+const MAX_BYTES = 256e6;
+const BYTES_PER_ALLELE = 1500;
+const HEADER = /^(allele|annotation)s?$/i;
+
+const settings = v.strictObject({ array: arrayOption });
+
+export const carlinRebuild: Protocol<typeof settings.entries> = {
+  name: 'carlin-rebuild',
+  description: 'CARLIN: rebuild the sequences of alleles from their annotations.',
+  input: 'text with an allele on each line, such as AlleleAnnotations.txt.',
+  extraInputs: arrayInputs,
+  settings,
+  async run(run, given) {
+    const array = await chooseArray(run, given.array);
+    const { reference } = array;
+    const faults = new Faults();
+    const alleles: RebuiltAllele[] = [];
+    for (const source of run.inputs.input) {
+      const lines = await readAnnotations(source);
+      run.heap.require(BYTES_PER_ALLELE * lines.length, `${source.name}: rebuilding its alleles`);
+      for (const { place, annotation } of lines) {
+        try {
+          alleles.push(rebuild(array, formatEdits(parseEdits(annotation, reference, place), reference)));
+        } catch (error) {
+          if (!(error instanceof HamtileError)) throw error;
+          faults.add('', error.message);
+        }
+      }
+    }
+    faults.throwIfAny();
+    function* rows(): Generator<Cell[]> {
+      for (const { annotation, intactSites, sequence, edits } of alleles) {
+        yield [annotation, intactSites, sequence, ...gappedRows(applyEdits(edits, reference), reference)];
+      }
+    }
+    await run.writeTable(
+      'alleles.tsv',
+      tableOfRows(['allele', 'intact_sites', 'sequence', 'aligned_read', 'aligned_reference'], rows()),
+    );
+    run.summary.rows = run.summary.count = alleles.length;
+    const numbered = alleles.map((allele, index) => ({ ...allele, label: String(index + 1) }));
+    run.report(
+      'Alleles',
+      facts({ Array: array.definition.name, Alleles: alleles.length }),
+      alleleChart(array, numbered, 'Row'),
+    );
+  },
+};
+
+/** Spreadsheets add quotes, and separators for empty cells. */
+async function readAnnotations(source: Source): Promise<{ place: string; annotation: string }[]> {
+  const text = 'chunks' in source ? await wholeText(source, MAX_BYTES, 'a list of annotations') : '\0';
+  if (text.includes('\0')) {
+    throw new HamtileError(
+      'input',
+      `${source.name}: this is not plain text. Save it as such, with an allele on each line.`,
+    );
+  }
+  const lines = text.split(/\r\n?|\n/).flatMap((line, index) => {
+    const annotation = (line.replace(/#.*/, '').match(/[^\s,;"]+/g) ?? []).join(',');
+    return annotation === '' ? [] : { place: `${source.name} line ${index + 1}`, annotation };
+  });
+  return HEADER.test(lines[0]?.annotation ?? '') ? lines.slice(1) : lines;
+}
