@@ -148,10 +148,10 @@ async function runSample(
 
 function requireAmplicons(samples: SampleResult[], array: string, { preset }: Settings): void {
   const reads = total(samples.map((sample) => sample.reads));
-  const lost = total(samples.flatMap(({ dropped }) => OFF_TARGET_REASONS.map((reason) => dropped[reason] ?? 0)));
+  const lost = total(samples.flatMap(({ dropped }) => [...OFF_TARGET_REASONS, 'noSecondary'].map((reason) => dropped[reason] ?? 0)));
   if (reads === 0 || lost < reads) return;
   const way = `Check --array and --preset (now ${preset}), or try --anchor none.`;
-  throw new HamtileError('input', `${samples[0].name}: no read has the primers of ${array} where they belong. ${way}`);
+  throw new HamtileError('input', `${samples[0].name}: no read has the flanks of ${array} where they belong. ${way}`);
 }
 
 function addChances(run: Run, samples: SampleResult[], bank: Bank, founders: number | undefined): void {

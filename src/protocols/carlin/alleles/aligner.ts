@@ -58,7 +58,7 @@ export class Aligner {
     this.#read.set(read);
     this.#length = length;
     // A band that an odd read has widened is not worth keeping.
-    const usualReach = FIRST_REACH + (Math.abs(size - length) >> 3);
+    const usualReach = FIRST_REACH + (Math.abs(size - length) >> 2);
     const keptWork = (length - shared) * (this.#high - this.#low);
     if (shared > 0 && keptWork <= length * (Math.abs(size - length) + 2 * usualReach)) this.#fillRows(shared + 1);
     else this.#fillBand(usualReach);
@@ -86,6 +86,7 @@ export class Aligner {
     this.#fillRows(1);
   }
 
+  /** `| 0` spares the checks for overflow. */
   #fillRows(firstRow: number): void {
     const cells = this.#cells;
     const open = this.#open;
@@ -112,14 +113,14 @@ export class Aligner {
       for (let k = first; k <= last; k++) {
         const opening = open[k];
         const closing = close[k];
-        deletion = larger(larger((pair - opening) | 0, insertion), deletion);
-        const closed = larger((aboveDeletion - closeBefore) | 0, (aboveInsertion - closing) | 0);
-        pair = (larger(abovePair, closed) + pairScores[k]) | 0;
+        deletion = Math.max((pair - opening) | 0, insertion, deletion);
+        const closed = Math.max((aboveDeletion - closeBefore) | 0, (aboveInsertion - closing) | 0);
+        pair = (Math.max(abovePair, closed) + pairScores[k]) | 0;
         above = (above + 3) | 0;
         abovePair = cells[above];
         aboveDeletion = cells[(above + 1) | 0];
         aboveInsertion = cells[(above + 2) | 0];
-        insertion = larger(larger((abovePair - opening) | 0, aboveDeletion), aboveInsertion);
+        insertion = Math.max((abovePair - opening) | 0, aboveDeletion, aboveInsertion);
         cells[at] = pair;
         cells[(at + 1) | 0] = deletion;
         cells[(at + 2) | 0] = insertion;
@@ -168,10 +169,4 @@ export class Aligner {
     while (j > 0) columns[--start] = read[--j] | SMALL_BIT;
     return columns.toString('latin1', start);
   }
-}
-
-/** Without a branch, which would depend on the bases and so be mispredicted. */
-function larger(a: number, b: number): number {
-  const difference = (a - b) | 0;
-  return (a - (difference & (difference >> 31))) | 0;
 }

@@ -1,10 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import { sortByKeys } from '../../../sequences/key-sort.js';
 import { NONE } from '../../../sequences/packed.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import type { Run } from '../../run.js';
 import type { TargetArray } from '../array.js';
-import { indicesWhere, sizeOf, type TallyRows, type UmiRuns } from '../tally.js';
+import { sizeOf, type TallyRows, type UmiRuns } from '../tally.js';
 import { Aligner, type Alignment } from './aligner.js';
 import { annotate } from './annotate.js';
 import { basesOf, type Columns } from './columns.js';
@@ -15,6 +14,7 @@ import { withoutErrors } from './motif-changes.js';
 export const UNCALLED = { fewReads: -1, noConsensus: -2, endDeleted: -3, noCalledUmi: -4 } as const;
 
 const INSERTS_AT_ONCE = 4096;
+const UMIS_AT_ONCE = 1024;
 const BYTES_PER_SHAPE = 1500;
 
 export interface Allele {
@@ -60,28 +60,18 @@ export class AlleleCaller {
     return alignment;
   }
 
-  /** The outcome of each UMI. An insert with most of a UMI's reads is its consensus, whatever the others are. */
-  async callUmis({ insert, reads }: TallyRows, runs: UmiRuns, passes?: Uint8Array): Promise<Int32Array> {
-    const from = runs.starts.slice(0, -1);
-    const to = runs.starts.slice(1);
-    const isNeeded = new Uint8Array(this.#shapeOfInsert.length);
-    for (let umi = 0; umi < from.length; umi++) {
-      if (passes?.[umi] === 0) continue;
-      for (let row = from[umi]; row < to[umi]; row++) {
-        if (2 * reads[row] > runs.reads[umi]) [from[umi], to[umi]] = [row, row + 1];
-      }
-      for (let row = from[umi]; row < to[umi]; row++) isNeeded[insert[row]] = 1;
+  /** The outcome of each UMI. Without `passes`, all are asked for an allele. */
+  async callUmis(rows: TallyRows, { starts, reads }: UmiRuns, passes?: Uint8Array): Promise<Int32Array> {
+    const { signal, onProgress } = this.#run.context;
+    const outcomes = new Int32Array(reads.length).fill(UNCALLED.fewReads);
+    for (let umi = 0; umi < reads.length; umi++) {
+      if (passes?.[umi] !== 0) outcomes[umi] = this.#call(this.#votes(rows, starts[umi], starts[umi + 1], reads[umi]));
+      if (umi % UMIS_AT_ONCE > 0) continue;
+      onProgress?.({ stage: 'label', done: umi, total: reads.length });
+      await setImmediate();
+      signal?.throwIfAborted();
     }
-    await this.#alignAll(indicesWhere(isNeeded.length, (id) => isNeeded[id] === 1 && this.#shapeOfInsert[id] === NONE));
-    return new Int32Array(from.length).map((_, umi) => {
-      if (passes?.[umi] === 0) return UNCALLED.fewReads;
-      const votes = new Map<Shape, number>();
-      for (let row = from[umi]; row < to[umi]; row++) {
-        const shape = this.#shapes[this.#shapeOfInsert[insert[row]]];
-        votes.set(shape, (votes.get(shape) ?? 0) + reads[row]);
-      }
-      return this.#call(votes);
-    });
+    return outcomes;
   }
 
   /** The outcome of a cell from those of its UMIs, which have a vote each. */
@@ -93,19 +83,22 @@ export class AlleleCaller {
     return votes.size > 0 ? this.#call(votes) : UNCALLED.noCalledUmi;
   }
 
-  async #alignAll(inserts: Uint32Array): Promise<void> {
-    const { offsets } = this.#inserts;
-    const { signal, onProgress } = this.#run.context;
-    const { order } = sortByKeys(inserts.length, (_, sorted, lengths, from, to) => {
-      for (let at = from; at < to; at++) lengths[at] = offsets[inserts[sorted[at]] + 1] - offsets[inserts[sorted[at]]];
-      return false;
-    });
-    for (let done = 0; done < order.length; done += INSERTS_AT_ONCE) {
-      for (const index of order.subarray(done, done + INSERTS_AT_ONCE)) this.alignInsert(inserts[index]);
-      onProgress?.({ stage: 'label', done, total: order.length });
-      await setImmediate();
-      signal?.throwIfAborted();
+  /**
+   * A shape with more than half of a UMI's reads is its consensus whatever the others are, so those are not aligned.
+   * Inserts that cost nothing or have several reads come first.
+   */
+  #votes({ insert, reads }: TallyRows, from: number, to: number, all: number): Map<Shape, number> {
+    const votes = new Map<Shape, number>();
+    const [early, late]: number[][] = [[], []];
+    for (let row = from; row < to; row++) (this.#shapeOfInsert[insert[row]] === NONE ? late : early).push(row);
+    for (const row of early.concat(late.sort((a, b) => reads[b] - reads[a]))) {
+      if (this.#shapeOfInsert[insert[row]] === NONE) this.alignInsert(insert[row]);
+      const shape = this.#shapes[this.#shapeOfInsert[insert[row]]];
+      const weight = (votes.get(shape) ?? 0) + reads[row];
+      if (2 * weight > all) return new Map([[shape, weight]]);
+      votes.set(shape, weight);
     }
+    return votes;
   }
 
   #numberShape(aligned: Columns): number {
