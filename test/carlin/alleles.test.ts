@@ -18,7 +18,8 @@ const columnsOf = (annotation) => applyEdits(parseEdits(annotation, reference), 
 
 /** The recurrence on the full matrix, with each cell's predecessors in the order in which ties prefer them. */
 function plainAlignment({ reference, open, close }, read: string) {
-  const matrix = () => Array.from({ length: read.length + 1 }, () => new Float64Array(reference.length + 1).fill(-Infinity));
+  const matrix = () =>
+    Array.from({ length: read.length + 1 }, () => new Float64Array(reference.length + 1).fill(-Infinity));
   const scores = { S: matrix(), D: matrix(), I: matrix() };
   const { S, D, I } = scores;
   const before = {
@@ -55,7 +56,10 @@ function* awkwardInserts(array, count: number) {
     let insert = family % 9 ? editedArray(array, random) : randomBases(random, 1 + random.below(150));
     for (let cuts = random.below(3); cuts > 0; cuts--) {
       const at = random.below(insert.length + 20) - 10;
-      insert = insert.slice(0, Math.max(0, at)) + randomBases(random, random.below(30)) + insert.slice(Math.max(0, at) + random.below(30));
+      insert =
+        insert.slice(0, Math.max(0, at)) +
+        randomBases(random, random.below(30)) +
+        insert.slice(Math.max(0, at) + random.below(30));
     }
     yield* [0, 0.01, 0.01, 0.1].map((rate) => misread(insert, rate, random) || 'A').sort();
   }
@@ -119,7 +123,9 @@ test('only mismatches in cutsites, or beside an indel in their motif, outlast th
 
 test('a consensus needs one pattern in more than half, and is voted column by column', () => {
   const agreed = (votes) => {
-    const shape = consensus(new Map(Object.entries(votes).map(([allele, weight]) => [shapeOf(COL1A1, columnsOf(allele)), weight])));
+    const shape = consensus(
+      new Map(Object.entries(votes).map(([allele, weight]) => [shapeOf(COL1A1, columnsOf(allele)), weight])),
+    );
     return shape && annotate(COL1A1, shape.columns);
   };
   expect(agreed({ '23_25del': 5, '[]': 5 })).toBeUndefined();

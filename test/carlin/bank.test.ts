@@ -53,9 +53,16 @@ test.each([
 
 test('the chances have the values of their formulas', () => {
   // Without singletons, the discount is 0.
-  const model = new BankModel(new Map([['a', 2], ['b', 98]]));
+  const model = new BankModel(
+    new Map([
+      ['a', 2],
+      ['b', 98],
+    ]),
+  );
   const { rate, independent, frequency } = model.chances('a', 2, 100, 11);
-  expect([rate, independent, frequency]).toEqual([3 / 101, 1 - 1.1 ** -3, 2 / 3].map((value) => expect.closeTo(value, 10)));
+  expect([rate, independent, frequency]).toEqual(
+    [3 / 101, 1 - 1.1 ** -3, 2 / 3].map((value) => expect.closeTo(value, 10)),
+  );
   expect(model.chances('b', 1e5, 1e5).frequency).toBeCloseTo(0.41, 1);
 });
 
@@ -63,7 +70,15 @@ test("a bank is built from runs' folders, and tells common alleles from rare one
   const [random, { reads, run, write }] = [new Random(6), workspace()];
   const [common, rare] = [replaced(23, 25), replaced(77, 265)];
   const sample = (name, inserts, options = {}) =>
-    run(reads(name, inserts.map((insert) => ['', randomBases(random, 12), insert, 1])), { umiCutoff: 1, ...options }, 'carlin', name);
+    run(
+      reads(
+        name,
+        inserts.map((insert) => ['', randomBases(random, 12), insert, 1]),
+      ),
+      { umiCutoff: 1, ...options },
+      'carlin',
+      name,
+    );
   const first = await sample('first', [COL1A1.reference, ...Array(30).fill(common), replaced(50, 49, 'G')]);
   const second = await sample('second', Array(9).fill(common));
   const built = await run([first.output, join(second.output, 'alleles.tsv')], {}, 'carlin-bank');
@@ -71,11 +86,20 @@ test("a bank is built from runs' folders, and tells common alleles from rare one
   expect(content).toEqual({
     format: 1,
     array: 'col1a1',
-    samples: [{ name: 'first', count: 31 }, { name: 'second', count: 9 }],
-    alleles: [{ allele: '23_25del', count: 39 }, { allele: '49_50insG', count: 1 }],
+    samples: [
+      { name: 'first', count: 31 },
+      { name: 'second', count: 9 },
+    ],
+    alleles: [
+      { allele: '23_25del', count: 39 },
+      { allele: '49_50insG', count: 1 },
+    ],
   });
 
-  const third = await sample('third', [common, common, rare, rare, COL1A1.reference], { bank: built.output, founders: 3 });
+  const third = await sample('third', [common, common, rare, rare, COL1A1.reference], {
+    bank: built.output,
+    founders: 3,
+  });
   expect(third.table('alleles.tsv').map((row) => [row.allele, row.bank_count, row.p_independent])).toEqual([
     ['23_25del', '39', (1 - 1.05 ** -40).toFixed(3)],
     ['77_265del', '0', (1 - 1 / 1.05).toPrecision(4)],
@@ -83,7 +107,8 @@ test("a bank is built from runs' folders, and tells common alleles from rare one
   ]);
   expect(third.text('report.html')).toContain('Chance to arise independently');
 
-  const changed = (changes) => sample('fourth', [common], { bank: write('changed.json', JSON.stringify({ ...content, ...changes })) });
+  const changed = (changes) =>
+    sample('fourth', [common], { bank: write('changed.json', JSON.stringify({ ...content, ...changes })) });
   await expect(changed({ format: 2 })).rejects.toThrow(/"format" must be 1/);
   await expect(changed({ array: 'rosa' })).rejects.toThrow(/the bank is of the array "rosa"/);
   const other = write('other.tsv', 'array\tallele\tcount\nrosa\t23_25del\t4\n');

@@ -14,14 +14,21 @@ const server = sharedServer();
 const { reference, definition } = COL1A1;
 const [SHORT, LONG, INSERTED] = [replaced(23, 25), replaced(77, 265), replaced(50, 49, 'G')];
 /** Tags that are four mismatches apart. */
-const tag = (number: number, length = 12) => [...number.toString(4).padStart(3, '0')].map((digit) => 'ACGT'[digit].repeat(4)).join('').padStart(length, 'G');
-const mutated = (bases: string, at: number) => bases.slice(0, at) + (bases[at] === 'T' ? 'G' : 'T') + bases.slice(at + 1);
+const tag = (number: number, length = 12) =>
+  [...number.toString(4).padStart(3, '0')]
+    .map((digit) => 'ACGT'[digit].repeat(4))
+    .join('')
+    .padStart(length, 'G');
+const mutated = (bases: string, at: number) =>
+  bases.slice(0, at) + (bases[at] === 'T' ? 'G' : 'T') + bases.slice(at + 1);
 const fastq = (bases: string, quality = 'I'.repeat(bases.length)) => `@r\n${bases}\n+\n${quality}\n`;
 
 /** The sequence of every called tag. */
 function calledSequences(result, file, column) {
   const sequences = new Map(result.table('alleles.tsv').map(({ allele, sequence }) => [allele, sequence]));
-  return new Map(result.table(file).flatMap((row) => (row.status === 'called' ? [[row[column], sequences.get(row.allele)]] : [])));
+  return new Map(
+    result.table(file).flatMap((row) => (row.status === 'called' ? [[row[column], sequences.get(row.allele)]] : [])),
+  );
 }
 
 test.each([
@@ -31,33 +38,54 @@ test.each([
 ])('misread bulk reads of %s give every UMI its simulated allele on the %s', async (name, device) => {
   const [array, random, { reads, run }] = [layOutArray(BUILT_IN_ARRAYS[name]), new Random(3), workspace()];
   const alleles = [array.reference, ...Array.from({ length: 60 }, () => editedArray(array, random))];
-  const molecules = Array.from({ length: 200 }, () => ['', randomBases(random, 12), alleles[random.below(61)], 25 + random.below(20)]);
+  const molecules = Array.from({ length: 200 }, () => [
+    '',
+    randomBases(random, 12),
+    alleles[random.below(61)],
+    25 + random.below(20),
+  ]);
   const result = await run(reads('mouse', molecules, { array, errorRate: 0.002 }), { array: name, device });
-  expect(calledSequences(result, 'molecules.tsv', 'umi')).toEqual(new Map(molecules.map(([, umi, insert]) => [umi, insert])));
+  expect(calledSequences(result, 'molecules.tsv', 'umi')).toEqual(
+    new Map(molecules.map(([, umi, insert]) => [umi, insert])),
+  );
   expect(result.lines('AlleleAnnotations.txt')).toHaveLength(new Set(molecules.map(([, , insert]) => insert)).size);
 });
 
-test.each([true, false])('misread 10x pairs give every cell its simulated allele, with a whitelist: %s', async (isListed) => {
-  const [random, { reads, run, write }] = [new Random(4), workspace()];
-  const cells = Array.from({ length: 60 }, () => [randomBases(random, 16), editedArray(COL1A1, random)]);
-  // Each cell also holds a stray transcript of another.
-  const molecules = cells.flatMap(([cell, insert]) =>
-    [insert, insert, insert, cells[0][1]].map((own) => [cell, randomBases(random, 12), own, 20 + random.below(20)]),
-  );
-  const whitelist = isListed ? write('barcodes.tsv', cells.map(([cell]) => `${cell}-1\n`).join('')) : undefined;
-  const result = await run(reads('mouse', molecules, { errorRate: 0.002 }), { preset: '10x-3p-v3', whitelist });
-  expect(calledSequences(result, 'cells.tsv', 'cell')).toEqual(new Map(cells));
-  expect(result.table('molecules.tsv').filter(({ status }) => status === 'called')).toHaveLength(240);
-  expect(result.text('Warnings.txt').includes('REFERENCE LIST')).toBe(!isListed);
-});
+test.each([true, false])(
+  'misread 10x pairs give every cell its simulated allele, with a whitelist: %s',
+  async (isListed) => {
+    const [random, { reads, run, write }] = [new Random(4), workspace()];
+    const cells = Array.from({ length: 60 }, () => [randomBases(random, 16), editedArray(COL1A1, random)]);
+    // Each cell also holds a stray transcript of another.
+    const molecules = cells.flatMap(([cell, insert]) =>
+      [insert, insert, insert, cells[0][1]].map((own) => [cell, randomBases(random, 12), own, 20 + random.below(20)]),
+    );
+    const whitelist = isListed ? write('barcodes.tsv', cells.map(([cell]) => `${cell}-1\n`).join('')) : undefined;
+    const result = await run(reads('mouse', molecules, { errorRate: 0.002 }), { preset: '10x-3p-v3', whitelist });
+    expect(calledSequences(result, 'cells.tsv', 'cell')).toEqual(new Map(cells));
+    expect(result.table('molecules.tsv').filter(({ status }) => status === 'called')).toHaveLength(240);
+    expect(result.text('Warnings.txt').includes('REFERENCE LIST')).toBe(!isListed);
+  },
+);
 
 test('writes the four files, with the diversity figures, and a report with the four plots', async () => {
   const { reads, run } = workspace();
   const inserts = [reference, reference, reference, reference, SHORT, SHORT, LONG, INSERTED];
-  const { lines, text } = await run(reads('mouse', inserts.map((insert, index) => ['', tag(index), insert, 10 + index])));
+  const { lines, text } = await run(
+    reads(
+      'mouse',
+      inserts.map((insert, index) => ['', tag(index), insert, 10 + index]),
+    ),
+  );
   expect(lines('AlleleAnnotations.txt')).toEqual(['[]', '23_25del', '49_50insG', '77_265del']);
-  expect(lines('AlleleColonies.txt')).toEqual([[3, 2, 1, 0], [5, 4], [7], [6]].map((all) => all.map((one) => tag(one)).join()));
-  expect(lines('Results.txt').slice(-7).map((line) => line.replace(/: +/, ' '))).toEqual([
+  expect(lines('AlleleColonies.txt')).toEqual(
+    [[3, 2, 1, 0], [5, 4], [7], [6]].map((all) => all.map((one) => tag(one)).join()),
+  );
+  expect(
+    lines('Results.txt')
+      .slice(-7)
+      .map((line) => line.replace(/: +/, ' ')),
+  ).toEqual([
     'Total (including template) 4',
     'Singletons (including template) 2',
     '% UMIs edited 50.0',
@@ -76,9 +104,25 @@ test('bulk UMIs merge down a chain of falling reads, and only within an allele',
   const { reads, run } = workspace();
   const [root, child] = [tag(0), mutated(tag(0), 0)];
   const [grandchild, other, rival] = [mutated(child, 1), mutated(root, 5), mutated(root, 9)];
-  const molecules = [[root, SHORT, 19], [child, SHORT, 10], [grandchild, SHORT, 2], [other, LONG, 3], [rival, SHORT, 11]];
-  const { table, text } = await run(reads('mouse', molecules.map((molecule) => ['', ...molecule])), { umiCutoff: 1 });
-  expect(Object.fromEntries(table('molecules.tsv').map(({ umi, reads }) => [umi, +reads]))).toEqual({ [root]: 31, [other]: 3, [rival]: 11 });
+  const molecules = [
+    [root, SHORT, 19],
+    [child, SHORT, 10],
+    [grandchild, SHORT, 2],
+    [other, LONG, 3],
+    [rival, SHORT, 11],
+  ];
+  const { table, text } = await run(
+    reads(
+      'mouse',
+      molecules.map((molecule) => ['', ...molecule]),
+    ),
+    { umiCutoff: 1 },
+  );
+  expect(Object.fromEntries(table('molecules.tsv').map(({ umi, reads }) => [umi, +reads]))).toEqual({
+    [root]: 31,
+    [other]: 3,
+    [rival]: 11,
+  });
   expect(text('Warnings.txt')).toMatch(/alleles on line 1 of .* differ by one base/);
 });
 
@@ -107,7 +151,10 @@ test('a listed cell is never absorbed, an unlisted root is dropped, and UMIs mer
 
 test('deep reads raise the cutoff, the user can set it, and a rerun does not read the input again', async () => {
   const { reads, run } = workspace();
-  const input = reads('mouse', [300, 30, 29, 5].map((count, index) => ['', tag(index), SHORT, count]));
+  const input = reads(
+    'mouse',
+    [300, 30, 29, 5].map((count, index) => ['', tag(index), SHORT, count]),
+  );
   const called = async (options) => {
     const { summary } = await run(input, options);
     return [summary.molecules, ...summary.steps.map(({ reused }) => reused)];
@@ -121,7 +168,10 @@ test('deep reads raise the cutoff, the user can set it, and a rerun does not rea
 
 test('cells have cutoffs of their own', async () => {
   const { reads, run } = workspace();
-  const input = reads('mouse', [40, 20, 9].map((count, index) => [tag(index, 16), tag(0), SHORT, count]));
+  const input = reads(
+    'mouse',
+    [40, 20, 9].map((count, index) => [tag(index, 16), tag(0), SHORT, count]),
+  );
   const cells = async (options) => (await run(input, { preset: '10x-3p-v3', umiCutoff: 1, ...options })).summary.cells;
   expect([await cells({}), await cells({ cellCutoff: 9 }), await cells({ maxCells: 1 })]).toEqual([2, 3, 1]);
 });
@@ -157,19 +207,30 @@ test("tags may come from the reads' names, and the longer primer may start the r
   const { write, run } = workspace();
   const tigre = layOutArray(BUILT_IN_ARRAYS.tigre);
   const { upstream, primer5, secondary } = tigre.definition;
-  const records = ['', upstream, 'TT'].map((start) => fastq(start + primer5 + tigre.reference + secondary).replace('@r', '@ACGTACGT:TTGGCC:7'));
+  const records = ['', upstream, 'TT'].map((start) =>
+    fastq(start + primer5 + tigre.reference + secondary).replace('@r', '@ACGTACGT:TTGGCC:7'),
+  );
   const options = { array: 'tigre', namePattern: '^(?P<cell>[ACGT]+):(?P<umi>[ACGT]+)', umiCutoff: 1, cellCutoff: 1 };
   const input = write('library.fastq', records.join(''));
-  expect((await run(input, options)).table('molecules.tsv')).toMatchObject([{ cell: 'ACGTACGT', umi: 'TTGGCC', reads: '2', allele: '[]' }]);
+  expect((await run(input, options)).table('molecules.tsv')).toMatchObject([
+    { cell: 'ACGTACGT', umi: 'TTGGCC', reads: '2', allele: '[]' },
+  ]);
   expect((await run(input, { ...options, anchor: 'none' })).table('molecules.tsv')).toMatchObject([{ reads: '3' }]);
 });
 
 test('samples stay apart, each with its folder, and an empty one is only a warning', async () => {
   const { reads, run, write } = workspace();
-  const input = [...reads('a', [['', tag(0), SHORT, 10]]), ...reads('b', [['', tag(0), LONG, 10]]), write('c.fastq', '')];
+  const input = [
+    ...reads('a', [['', tag(0), SHORT, 10]]),
+    ...reads('b', [['', tag(0), LONG, 10]]),
+    write('c.fastq', ''),
+  ];
   const samples = write('sheet.csv', 'sample,file\nliver/left,a\nspleen,b\nblank,c\n');
   const { table, text, summary } = await run(input, { samples });
-  expect(table('alleles.tsv').map(({ sample, allele }) => `${sample} ${allele}`)).toEqual(['liver/left 23_25del', 'spleen 77_265del']);
+  expect(table('alleles.tsv').map(({ sample, allele }) => `${sample} ${allele}`)).toEqual([
+    'liver/left 23_25del',
+    'spleen 77_265del',
+  ]);
   expect(text('samples/liver_left/AlleleAnnotations.txt')).toBe('23_25del\n');
   expect(summary.warnings).toContain('blank: There are no reads.');
 });
@@ -189,9 +250,19 @@ test("Sanger sequences of the user's own array keep their names, mismatches and 
   const { write, folder } = workspace();
   const own = layOutArray(OWN);
   const inserts = { '=1+1': replaced(21, 24, '', own.reference), 'a,b': replaced(8, 8, 'C', own.reference) };
-  const records = Object.entries(inserts).map(([name, insert]) => `>${name}\n${OWN.primer5 + insert + OWN.secondary + OWN.primer3}\n`);
+  const records = Object.entries(inserts).map(
+    ([name, insert]) => `>${name}\n${OWN.primer5 + insert + OWN.secondary + OWN.primer3}\n`,
+  );
   const arrayFile = write('toy.json', Buffer.from(`\ufeff${JSON.stringify(OWN)}`, 'utf16le'));
-  const words = ['run', 'carlin', write('clones.fa', records.join('') + records[1]), '--preset', 'sanger', '--array-file', arrayFile];
+  const words = [
+    'run',
+    'carlin',
+    write('clones.fa', records.join('') + records[1]),
+    '--preset',
+    'sanger',
+    '--array-file',
+    arrayFile,
+  ];
   const { code, stderr } = await hamtile([...words, '--server', server.url, '-o', join(folder, 'out')]);
   expect(code, stderr).toBe(0);
   const text = (file) => readFileSync(join(folder, 'out', file), 'utf8');
@@ -222,5 +293,7 @@ test('annotations are rebuilt however they were saved, and all faulty lines are 
     { allele: '23_25del,50_50del', sequence: replaced(23, 25, '', replaced(50, 50)), intact_sites: '8' },
     { allele: '[]', sequence: reference },
   ]);
-  await expect(run(write('bad.txt', '1_2dup\n23_25del\n300del\n'), {}, 'carlin-rebuild')).rejects.toThrow(/line 1: .*\n.*line 3: /);
+  await expect(run(write('bad.txt', '1_2dup\n23_25del\n300del\n'), {}, 'carlin-rebuild')).rejects.toThrow(
+    /line 1: .*\n.*line 3: /,
+  );
 });

@@ -4,15 +4,16 @@ import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { layOutArray, SCORE_SCALE } from '../../src/protocols/carlin/array.js';
 import { BUILT_IN_ARRAYS } from '../../src/protocols/carlin/built-in-arrays.js';
-import { workspace } from './support.js';
 import { recordsOf } from '../bulk/support.js';
+import { workspace } from './support.js';
 
 const path = (name) => join(process.env.HAMTILE_TEST_DATA ?? '', 'carlin', name);
 const expected = (name) => {
   const bytes = readFileSync(path(`expected/${name}`));
   return recordsOf(String(name.endsWith('.gz') ? gunzipSync(bytes) : bytes));
 };
-const alignment = ({ score, aligned_read, aligned_reference }) => `${Number(score)} ${aligned_read} ${aligned_reference}`;
+const alignment = ({ score, aligned_read, aligned_reference }) =>
+  `${Number(score)} ${aligned_read} ${aligned_reference}`;
 
 describe.skipIf(!process.env.HAMTILE_TEST_DATA)('the published data', () => {
   test.each([
@@ -24,8 +25,18 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)('the published data', () => {
     const { definition, reference, motifs, open, close } = layOutArray(BUILT_IN_ARRAYS[name]);
     const { upstream = '', primer5, secondary, primer3, minLength, match, mismatch } = definition;
     expect(all[long].primer5).toBe(upstream + primer5);
-    expect(all[short]).toMatchObject({ reference, primer5, secondary, primer3, minTrimmedLength: minLength, match, mismatch });
-    expect(motifs.map(({ site, ...motif }) => ({ ...motif, site: site === undefined ? null : site + 1 }))).toEqual(all[short].motifs);
+    expect(all[short]).toMatchObject({
+      reference,
+      primer5,
+      secondary,
+      primer3,
+      minTrimmedLength: minLength,
+      match,
+      mismatch,
+    });
+    expect(motifs.map(({ site, ...motif }) => ({ ...motif, site: site === undefined ? null : site + 1 }))).toEqual(
+      all[short].motifs,
+    );
     const costs = (scaled) => Array.from(scaled, (cost: number) => cost / SCORE_SCALE);
     expect(costs(open)).toEqual(all[short].open);
     // No gap closes before base 1.
@@ -44,7 +55,12 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)('the published data', () => {
 
     const rebuilt = await run(join(result.output, 'AlleleAnnotations.txt'), {}, 'carlin-rebuild');
     const inserts = alignments.map(({ aligned_read }) => aligned_read.replaceAll('-', ''));
-    expect(rebuilt.table('alleles.tsv').map(({ sequence }) => sequence).sort()).toEqual(inserts.sort());
+    expect(
+      rebuilt
+        .table('alleles.tsv')
+        .map(({ sequence }) => sequence)
+        .sort(),
+    ).toEqual(inserts.sort());
   });
 
   test('bulk reads with exact flanks give the 339 inserts, their reads and their alignments', async () => {
@@ -62,7 +78,10 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)('the published data', () => {
     const cells = table('cells.tsv').filter(({ status }) => status === 'called');
     expect(cells.length).toBeGreaterThan(0);
     expect(readFileSync(whitelist, 'utf8').split('\n')).toEqual(expect.arrayContaining(cells.map(({ cell }) => cell)));
-    const reads = [...cells.map((cell) => Number(cell.reads)), ...Object.values(summary.dropped).map(({ count }) => count)];
+    const reads = [
+      ...cells.map((cell) => Number(cell.reads)),
+      ...Object.values(summary.dropped).map(({ count }) => count),
+    ];
     expect(reads.reduce((sum, count) => sum + count)).toBe(10_000);
   });
 });

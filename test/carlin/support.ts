@@ -29,7 +29,9 @@ export function workspace() {
     reads(name: string, molecules, { array = COL1A1, errorRate = 0 } = {}) {
       const named = molecules.map(([cell, umi, insert, reads]) => ({ cell, umi, insert, reads }));
       const records = [...carlinRecords(array, named, errorRate, new Random(7))];
-      return records[0].map((_, mate) => write(`${name}_R${mate + 1}.fastq`, records.map((pair) => pair[mate]).join('')));
+      return records[0].map((_, mate) =>
+        write(`${name}_R${mate + 1}.fastq`, records.map((pair) => pair[mate]).join('')),
+      );
     },
     async run(input, options = {}, protocol = 'carlin', name = protocol) {
       const output = join(folder, name);

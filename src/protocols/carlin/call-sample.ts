@@ -169,6 +169,9 @@ function* alignmentRows({ inserts, rows }: Tally, caller: AlleleCaller, { refere
 
 /** As a plain array, since a step cannot store a Buffer. */
 function takeText({ bytes, offsets }: TextColumn, ids: Uint32Array): TextColumn {
-  const taken = gatherText(bytes, new Int32Array(2 * ids.length).map((_, at) => offsets[ids[at >> 1] + (at & 1)]));
+  const taken = gatherText(
+    bytes,
+    new Int32Array(2 * ids.length).map((_, at) => offsets[ids[at >> 1] + (at & 1)]),
+  );
   return { ...taken, bytes: new Uint8Array(taken.bytes) };
 }

@@ -148,7 +148,9 @@ async function runSample(
 
 function requireAmplicons(samples: SampleResult[], array: string, { preset }: Settings): void {
   const reads = total(samples.map((sample) => sample.reads));
-  const lost = total(samples.flatMap(({ dropped }) => [...OFF_TARGET_REASONS, 'noSecondary'].map((reason) => dropped[reason] ?? 0)));
+  const lost = total(
+    samples.flatMap(({ dropped }) => [...OFF_TARGET_REASONS, 'noSecondary'].map((reason) => dropped[reason] ?? 0)),
+  );
   if (reads === 0 || lost < reads) return;
   const way = `Check --array and --preset (now ${preset}), or try --anchor none.`;
   throw new HamtileError('input', `${samples[0].name}: no read has the flanks of ${array} where they belong. ${way}`);
