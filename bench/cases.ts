@@ -41,7 +41,7 @@ export const CASES: Record<string, BenchCase> = {
     load: async () => (await import('./cases/umis.js')).umis,
   },
   dedup: {
-    description: 'A million aligned reads, and as many at one position, against samtools view -b',
+    description: 'A million aligned reads: single, paired and at one position, against samtools view -b',
     standard: true,
     load: async () => (await import('./cases/dedup.js')).dedup,
   },
