@@ -70,6 +70,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/carlin.js')).carlinRun,
   },
+  celltag: {
+    description: 'hamtile run celltag on 500,000 cells, also with a tag or a clone that most of them share',
+    standard: false,
+    load: async () => (await import('./cases/celltag.js')).celltag,
+  },
   '10x': {
     description: 'Ten million sequences',
     standard: false,

@@ -7,6 +7,7 @@ export const PROTOCOLS: Record<string, () => Promise<Protocol>> = {
   'carlin-bank': async () => (await import('./carlin/bank/carlin-bank.js')).carlinBank,
   'carlin-rebuild': async () => (await import('./carlin/carlin-rebuild.js')).carlinRebuild,
   cellbarcode: async () => (await import('./cellbarcode/cellbarcode.js')).cellbarcode,
+  celltag: async () => (await import('./celltag/celltag.js')).celltag,
   clusterseq: async () => (await import('./clusterseq/clusterseq.js')).clusterseq,
   mapseq: async () => (await import('./mapseq/mapseq.js')).mapseq,
   'single-cell': async () => (await import('./single-cell/single-cell.js')).singleCell,
