@@ -3,7 +3,7 @@ import { HamtileError } from '../../../errors.js';
 import { textFromStrings } from '../../../formats/columns/text-column.js';
 import type { StartedTable } from '../../../formats/read-tables.js';
 import type { TableBatch } from '../../../formats/table.js';
-import { type DecimalMark, readCounts } from '../../../operations/input/read-counts.js';
+import { decimalMarkOf, readCounts } from '../../../operations/input/read-counts.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import { pickText } from '../text-index.js';
 import type { Layout } from './layout.js';
@@ -73,9 +73,8 @@ export async function* wideRows(table: StartedTable, layout: Layout & { kind: 'w
 
 /** A count may be missing only where `tags` is empty. */
 export function countsOf(table: StartedTable, data: Data, tags: TextColumn, place: TagRows['place']): Float64Array {
-  const mark: DecimalMark = table.findings.delimiter === 'semicolon' ? 'unsure' : 'point';
   try {
-    return readCounts(data, tags, mark, place);
+    return readCounts(data, tags, decimalMarkOf(table, {}), place);
   } catch (cause) {
     if (!(cause instanceof HamtileError)) throw cause;
     // Its ways out are flags that this protocol does not have.
