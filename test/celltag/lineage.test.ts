@@ -14,7 +14,7 @@ const cloneTable = (...rows) =>
 test('a parent is the commonest clone of the latest earlier library, with ties to the first as text', async () => {
   const { go, write, lines } = celltag();
   // The first row has a clone in every library, and still none of them loses its parent.
-  const table = cloneTable('a 9 1 1', 'b 10 1 NA', 'c 7 NA 1', 'd 7 NA 1', 'e 7 NA 2', 'f NA 2 NA', 'g NA NA NA');
+  const table = cloneTable('a 9 1 1', 'b 10 1 NA', 'c 7 NA 1', 'd 7.0 NA 1', 'e 7e+00 NA 2', 'f NA 2 NA', 'g NA NA NA');
   await go(write('clones.tsv', table));
   expect(lines('links.tsv').slice(1, 3)).toEqual(['CellTagV3_1 a_V3 CellTagV3 a', 'CellTagV3_1 c_V3 CellTagV3 c']);
   expect(lines('links.tsv').slice(13)).toEqual([

@@ -8,7 +8,7 @@ import { type FileSample, samplesInput, samplesOfFiles } from '../bulk/samples.j
 import { total } from '../bulk/sequence-counts.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';
-import { load, store } from '../mapseq/stored-arrays.js';
+import { load, store } from '../folder/stored-arrays.js';
 import type { Protocol } from '../protocol.js';
 import type { Run } from '../run.js';
 import { chooseArray, type TargetArray } from './array.js';

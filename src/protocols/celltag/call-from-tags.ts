@@ -1,6 +1,6 @@
 import { HamtileError } from '../../errors.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
-import { load } from '../mapseq/stored-arrays.js';
+import { load } from '../folder/stored-arrays.js';
 import type { Run } from '../run.js';
 import { nameCells } from './cells.js';
 import { callClones } from './clones/call-clones.js';

@@ -2,13 +2,19 @@ import { HamtileError } from '../../errors.js';
 import { rewriteText, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { joinSpans, spansOf } from '../../formats/reads/spans.js';
 import type { TextColumn } from '../../sequences/rows.js';
-import { pickText, TextIndex } from './text-index.js';
+import { isMissing, pickText, TextIndex } from './text-index.js';
 
 /** A cell is a barcode in a sample, and is referred to by its row here. */
 export interface Cells {
   samples: string[];
   sampleOf: Uint32Array;
   barcodes: TextColumn;
+}
+
+/** A spreadsheet's row of totals is no cell. */
+export function namesNoCell(barcodes: TextColumn, row: number): boolean {
+  const isShort = barcodes.offsets[row + 1] - barcodes.offsets[row] <= 'grand total'.length;
+  return isMissing(barcodes, row) || (isShort && /^((grand )?totals?|sum)$/i.test(textAt(barcodes, row)));
 }
 
 /** Numbers the samples of a column in order of first appearance. */

@@ -4,7 +4,7 @@ import { take } from '../../sequences/arrays.js';
 import { recordDropped, type Summary } from '../../summary.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Step } from '../folder/step.js';
-import { type Stored, store } from '../mapseq/stored-arrays.js';
+import { type Stored, store } from '../folder/stored-arrays.js';
 import type { Run } from '../run.js';
 import { nameCells } from './cells.js';
 import { pickedColumn, tableOfColumns } from './column-table.js';

@@ -4,12 +4,11 @@ import { sortByKeys } from '../../sequences/key-sort.js';
 import { NONE } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { recordDropped } from '../../summary.js';
-import { type Cells, numberSamples } from './cells.js';
+import { type Cells, namesNoCell, numberSamples } from './cells.js';
 import type { CellLists } from './input/cell-lists.js';
 import { quoted, refuse } from './input/open-table.js';
 import { libraryOfKey } from './input/tag-text.js';
 import type { Tally } from './tally.js';
-import { isMissing } from './text-index.js';
 
 /** Rows of a cell, a tag and a UMI, as in `Tally`. */
 export interface Molecules {
@@ -49,7 +48,7 @@ export async function settleTally(
   const kept = range(cellKeys.size).filter((cell) => {
     const [sample, rows, count] = [sampleOf[cell], amounts[2 * seenAs[cell]], amounts[2 * seenAs[cell] + 1]];
     if (rows === 0) return false;
-    const reason = isMissing(barcodes, cell) ? 'noCell' : hasList[sample] && listed[cell] < 0 && 'notInCellList';
+    const reason = namesNoCell(barcodes, cell) ? 'noCell' : hasList[sample] && listed[cell] < 0 && 'notInCellList';
     if (reason) recordDropped(summary, reason, rows, count);
     else keptCells[sample]++;
     if (reason === 'notInCellList') strayCells[sample] = cell;

@@ -14,10 +14,10 @@ import type { SequenceSet } from '../../sequences/packed.js';
 import type { SequenceRows } from '../../sequences/rows.js';
 import { emptySummary, type Summary } from '../../summary.js';
 import type { DraftFiles } from '../folder/files.js';
+import { type Stored, store } from '../folder/stored-arrays.js';
 import type { Run } from '../run.js';
 import type { ReadSource } from './file-pairs.js';
 import type { Settings } from './settings.js';
-import { type Stored, store } from './stored-arrays.js';
 
 /** Cycles are tallied over this many pairs, and over one batch in `CYCLE_STRIDE` from there on. */
 export const CYCLE_PAIRS = 200_000;

@@ -1,4 +1,5 @@
 import { fileNames } from '../file-names.js';
+import { load } from '../folder/stored-arrays.js';
 import type { Protocol } from '../protocol.js';
 import { groupSources } from './file-pairs.js';
 import { filterBrain } from './filter-brain.js';
@@ -10,7 +11,6 @@ import { addReport } from './report.js';
 import { brainsOf, readSamples, samplesInSource } from './samples.js';
 import { checkLayout, settingsSchema } from './settings.js';
 import { barcodeStep, collapseStep, countStep } from './steps.js';
-import { load } from './stored-arrays.js';
 
 export const mapseq: Protocol<typeof settingsSchema.entries> = {
   name: 'mapseq',

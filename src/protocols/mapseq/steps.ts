@@ -2,6 +2,7 @@ import { EngineRun } from '../../operations/engine/engine-run.js';
 import { range } from '../../sequences/arrays.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Step } from '../folder/step.js';
+import { load, type Stored, store } from '../folder/stored-arrays.js';
 import type { Run } from '../run.js';
 import { type BarcodeTable, rowsWhere, tabulate } from './barcode-table.js';
 import { Classifier, REASONS } from './classify.js';
@@ -12,7 +13,6 @@ import { barcodeRows, collapseMap } from './outputs.js';
 import { BYTES_PER_ROW, type ReadTable } from './read-table.js';
 import type { Sample } from './samples.js';
 import type { Settings } from './settings.js';
-import { load, type Stored, store } from './stored-arrays.js';
 
 const STRAY_INDEXES_SHOWN = 10;
 

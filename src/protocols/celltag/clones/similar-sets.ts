@@ -1,6 +1,6 @@
 import type { Forest } from '../../../search/forest.js';
 import { countsToOffsets, range, take } from '../../../sequences/arrays.js';
-import { countBits, mixHash } from '../../../sequences/bits.js';
+import { countBits } from '../../../sequences/bits.js';
 import { sortByKeys } from '../../../sequences/key-sort.js';
 import type { Lists } from './tag-sets.js';
 
@@ -15,7 +15,10 @@ import type { Lists } from './tag-sets.js';
 export class SimilarSets {
   readonly #sets: Lists;
   readonly #needed: Int32Array;
-  /** One bit for each tag, hashed. Two sets differ in at least as many tags as their signatures do in bits. */
+  /**
+   * Two sets differ in at least as many tags as their signatures do in bits. A tag's bit is its number modulo 32, which
+   * keeps the tags of a large clone apart, since they are about equally common.
+   */
   readonly #signatures: Int32Array;
   /** The blocks of tag t are from `firstBlocks[t]` up to `firstBlocks[t + 1]`, by ascending size. */
   readonly #firstBlocks: Uint32Array;
@@ -41,7 +44,7 @@ export class SimilarSets {
       // Only sets that are at least as large look this one up.
       const last = starts[set + 1] - needed[2 * this.sizeOf(set)];
       for (let at = starts[set]; at < starts[set + 1]; at++) {
-        this.#signatures[set] |= 1 << mixHash(1, items[at]);
+        this.#signatures[set] |= 1 << (items[at] & 31);
         tagCount = Math.max(tagCount, items[at] + 1);
         if (at > last) continue;
         places[size] = at;

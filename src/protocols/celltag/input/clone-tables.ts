@@ -3,7 +3,7 @@ import { range, withRoom } from '../../../sequences/arrays.js';
 import { GroupKeys } from '../../../sequences/group-keys.js';
 import { recordDropped } from '../../../summary.js';
 import type { Run } from '../../run.js';
-import { nameCells, numberSamples } from '../cells.js';
+import { nameCells, namesNoCell, numberSamples } from '../cells.js';
 import type { Clones } from '../clones/clones.js';
 import { LEFT_OUT } from '../libraries.js';
 import { isMissing, repeatText } from '../text-index.js';
@@ -28,7 +28,7 @@ export async function readCloneTables(run: Run, { files, libraries }: Plan): Pro
       for (const one of found) one.clones = withRoom(one.clones, cellKeys.size, one.clones.length);
       for (let row = 0; row < batch.size; row++) {
         const place = (): string => batch.place(row);
-        if (isMissing(barcodes, row)) refuse(place(), 'the cell has no name. Fill it in.');
+        if (namesNoCell(barcodes, row)) refuse(place(), 'this row is of no cell. Name its cell, or remove it.');
         let reason: string | undefined = 'noClone';
         for (const { text, library: fixed } of columns) {
           if (isMissing(text, row)) continue;
@@ -36,8 +36,7 @@ export async function readCloneTables(run: Run, { files, libraries }: Plan): Pro
           reason = library === LEFT_OUT ? reason && 'otherLibrary' : undefined;
           if (library === LEFT_OUT) continue;
           const { numbers, clones } = found[library];
-          // A column of numbers with gaps comes out of pandas as 16.0.
-          const label = textAt(text, row).replace(/^(\d+)[.,]0+$/, '$1');
+          const label = cloneLabel(textAt(text, row), place);
           const clone = numbers.get(label) ?? numbers.size + 1;
           if (clones[cells[row]] > 0 && clones[cells[row]] !== clone) {
             refuse(
@@ -61,4 +60,11 @@ export async function readCloneTables(run: Run, { files, libraries }: Plan): Pro
     cloneOf: clones.subarray(0, all.length).map((clone) => clone - 1),
   }));
   return { cells, names: nameCells(cells), libraries: called.filter((_, index) => found[index].numbers.size > 0) };
+}
+
+/** pandas writes the clone 16 as 16.0 in a column with gaps, and R writes 100000 as 1e+05. */
+function cloneLabel(text: string, place: () => string): string {
+  if (/^#[A-Z/\d]+[!?]$/.test(text)) refuse(place(), `${quoted(text)} is a spreadsheet's error. Correct it.`);
+  const number = /^\d+([.,]0+|([.,]\d+)?e\+\d+)$/i.test(text) ? Number(text.replace(',', '.')) : Number.NaN;
+  return Number.isSafeInteger(number) ? String(number) : text;
 }

@@ -34,6 +34,15 @@ export function findLayout(table: StartedTable, libraries: Libraries): Layout {
   const headers = table.schema.fields.map(({ name }) => name);
   if (headers.length === 0) refuse(table.name, 'the file is empty. Check that it is the right one.');
   const named = columnFor(table, 'cell');
+  const startsWithData = /^([A-Z][A-Z\d]*[._:-])?[ACGT]{6,}$/.test(headers[0]) || /^CellTag./i.test(headers[0]);
+  if (
+    named === undefined &&
+    startsWithData &&
+    table.firstBatch &&
+    mostly(sampleText(table.firstBatch.column(0)), looksLikeNumber)
+  ) {
+    refuse(table.name, 'no column names the cells. Add one called "cell".');
+  }
   const cell = named ?? 0;
   const common = { cell, sample: columnFor(table, 'sample'), library: columnFor(table, 'library') };
   const tag = columnFor(table, 'tag', named);

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
-import type { DraftFiles } from '../folder/files.js';
-import type { Step } from '../folder/step.js';
+import type { DraftFiles } from './files.js';
+import type { Step } from './step.js';
 
 // A step keeps typed arrays as they lie in memory, a file each, because a rerun should not parse 100 million rows.
 
