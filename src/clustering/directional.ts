@@ -31,11 +31,18 @@ export const directional: Method = async (set, search, { rules, ratio, maxEntrie
   const sources = range(size);
   for (let id = 0; id < size; id++) if (outranks(counts, id, sources[roots[id]])) sources[roots[id]] = id;
 
+  /** Arrows from these owners can change only a sequence whose source is worse than the best of theirs. */
+  const canGain = (owners: Uint32Array): ((id: number) => boolean) => {
+    let best = sources[roots[owners[0] ?? 0]];
+    for (const owner of owners) if (outranks(counts, sources[roots[owner]], best)) best = sources[roots[owner]];
+    return (id) => outranks(counts, best, sources[roots[id]]);
+  };
+
   // With a ratio near 1, a united set spans several counts and can gain a source after its arrows were followed.
   for (let isSettled = false; !isSettled; ) {
     const followed = new Uint8Array(size);
     isSettled = true;
-    for await (const window of lists.windows()) {
+    for await (const window of lists.windows({ neighbours: canGain })) {
       if (!follow(window, counts, roots, sources, followed)) isSettled = false;
     }
   }
@@ -53,7 +60,6 @@ function follow(
 ): boolean {
   let isSettled = true;
   for (let index = 0; index < owners.length; index++) {
-    if (starts[index] === starts[index + 1]) continue;
     const root = roots[owners[index]];
     followed[root] = 1;
     for (let at = starts[index]; at < starts[index + 1]; at++) {

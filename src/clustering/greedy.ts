@@ -10,7 +10,8 @@ export const greedy: Method = async (set, search, { rules, maxEntries }) => {
   const order = rankOrder(counts, set.groups);
   const keep = (owner: number, other: number): boolean => labels[other] === NONE && outranks(counts, owner, other);
   const lists = await NeighbourLists.find(search, { left: set, rules, order, keep, maxEntries });
-  for await (const { owners, starts, neighbours } of lists.windows((owner) => labels[owner] === NONE)) {
+  const isFree = (id: number): boolean => labels[id] === NONE;
+  for await (const { owners, starts, neighbours } of lists.windows({ owner: isFree, neighbours: () => isFree })) {
     for (let index = 0; index < owners.length; index++) {
       const owner = owners[index];
       if (labels[owner] !== NONE) continue;

@@ -27,6 +27,13 @@ export interface ListRequest {
   maxEntries: number;
 }
 
+/** What a reader no longer needs, asked as each window begins. Lists may then lack it. */
+export interface Wanted {
+  owner?(owner: number): boolean;
+  /** The neighbours that still matter to the lists of these owners. */
+  neighbours?(owners: Uint32Array): (neighbour: number) => boolean;
+}
+
 export const BYTES_PER_ENTRY = 12;
 
 /**
@@ -64,8 +71,8 @@ export class NeighbourLists {
     return lists;
   }
 
-  /** The lists in order. They may be read again. Owners that `isWanted` rejects as their window begins may be empty. */
-  async *windows(isWanted: (owner: number) => boolean = () => true): AsyncGenerator<ListWindow> {
+  /** The lists in order. They may be read again. */
+  async *windows({ owner: isWanted = () => true, neighbours }: Wanted = {}): AsyncGenerator<ListWindow> {
     const { whole, sizes } = this;
     if (whole) yield whole;
     if (!sizes) return;
@@ -81,7 +88,9 @@ export class NeighbourLists {
         if (size > 0) searched.push(order[to]);
       }
       const edges = new Edges();
-      await this.search.forEachPair({ left, leftIds: Uint32Array.from(searched).sort(), right }, rules, (a, b) => {
+      const leftIds = Uint32Array.from(searched).sort();
+      const rightIds = neighbours && idsWhere(right.size, neighbours(leftIds));
+      await this.search.forEachPair({ left, leftIds, right, rightIds }, rules, (a, b) => {
         if (keep(a, b)) edges.add(a, b);
       });
       yield this.toWindow(edges, order.subarray(from, to), places);
@@ -106,6 +115,13 @@ export class NeighbourLists {
     if (rules.metric === 'levenshtein' || rules.bothStrands) dropRepeats(window, right.size);
     return window;
   }
+}
+
+function idsWhere(size: number, isWanted: (id: number) => boolean): Uint32Array {
+  const ids = new Uint32Array(size);
+  let kept = 0;
+  for (let id = 0; id < size; id++) if (isWanted(id)) ids[kept++] = id;
+  return ids.subarray(0, kept);
 }
 
 /** Keeps the list of ids to search well within the JavaScript heap. */

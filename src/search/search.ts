@@ -16,6 +16,7 @@ export interface Sides {
   /** Only these of `left`, in ascending order. */
   leftIds?: Uint32Array;
   right?: Searchable;
+  rightIds?: Uint32Array;
 }
 
 /** The exact neighbour searches of one run. The first one settles which device they use. */
@@ -67,9 +68,9 @@ export class Search {
     await new HostSearch(device, settings).run(plans);
   }
 
-  private async run({ left, leftIds, right }: Sides, rules: SearchRules, sink: Sink): Promise<void> {
+  private async run({ left, leftIds, right, rightIds }: Sides, rules: SearchRules, sink: Sink): Promise<void> {
     const lefts = splitIntoBlocks(left, rules.wildcard, leftIds);
-    const joins = listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard) : null, rules);
+    const joins = listJoins(lefts, right ? splitIntoBlocks(right, rules.wildcard, rightIds) : null, rules);
     const plansFor = planner(joins, rules);
     const device = await this.device((costs) => totalCost(plansFor(costs)));
     const resident = residentPlans(joins, rules, device);

@@ -27,16 +27,25 @@ export class StoredSearch extends Search {
     return forest.flatten();
   }
 
-  override async forEachPair({ left, leftIds, right }: Sides, _rules: SearchRules, visit: Visit): Promise<void> {
-    const isLeft = leftIds && new Uint8Array(left.size);
-    for (const id of leftIds ?? []) if (isLeft) isLeft[id] = 1;
+  override async forEachPair(
+    { left, leftIds, right, rightIds }: Sides,
+    _rules: SearchRules,
+    visit: Visit,
+  ): Promise<void> {
+    const isLeft = membership(left.size, leftIds);
+    const isRight = right ? membership(left.size, rightIds) : isLeft;
     for await (const { a, b } of this.readPages()) {
       for (let pair = 0; pair < a.length; pair++) {
-        const first = !isLeft || isLeft[a[pair]] === 1;
-        const second = !isLeft || isLeft[b[pair]] === 1;
-        if (right ? first : first && second) visit(a[pair], b[pair]);
-        if (right && second) visit(b[pair], a[pair]);
+        if (isLeft(a[pair]) && isRight(b[pair])) visit(a[pair], b[pair]);
+        if (right && isLeft(b[pair]) && isRight(a[pair])) visit(b[pair], a[pair]);
       }
     }
   }
+}
+
+function membership(size: number, ids: Uint32Array | undefined): (id: number) => boolean {
+  if (!ids) return () => true;
+  const isMember = new Uint8Array(size);
+  for (const id of ids) isMember[id] = 1;
+  return (id) => isMember[id] === 1;
 }
