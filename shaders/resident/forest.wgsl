@@ -6,17 +6,18 @@
 // Steps left to this invocation. One that runs out says so, and the host repeats the dispatch.
 var<private> steps: u32;
 
+// The root, or once the steps have run out an ancestor. Each step shortens a path, and a root's child needs none, so
+// every repeat of a dispatch gets further.
 fn find(id: u32) -> u32 {
   var node = id;
   var parent = atomicLoad(&parents[node]);
-  while (parent != node && steps > 0u) {
+  var above = atomicLoad(&parents[parent]);
+  while (above != parent && steps > 0u) {
     steps--;
-    let above = atomicLoad(&parents[parent]);
-    if (above != parent) {
-      atomicMin(&parents[node], above);
-    }
+    atomicMin(&parents[node], above);
     node = parent;
     parent = above;
+    above = atomicLoad(&parents[parent]);
   }
-  return node;
+  return parent;
 }

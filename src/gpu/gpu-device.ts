@@ -15,6 +15,7 @@ import {
 import type { Plan } from '../search/plan.js';
 import type { OnWork, Sink } from '../search/sink.js';
 import type { OpenAdapter } from './adapters.js';
+import { dispatchTiles } from './dispatch-tiles.js';
 import { Dispatcher } from './dispatcher.js';
 import { hitsSource, matrixSource, pairShape, tileShape } from './kernels.js';
 import { knownInput, knownMask } from './known-answer.js';
@@ -27,7 +28,6 @@ import {
   SWIFTSHADER_COSTS,
 } from './profiles.js';
 
-/** Output up to this size is read along with the status, before it is known how much of it is used. */
 const EAGER_BYTES = 2 ** 18;
 const HEADROOM = 1.25;
 const COMMON_KERNEL: Kernel = { metric: 'hamming', width: 1, unknown: 'none', ragged: false };
@@ -40,6 +40,7 @@ export class GpuDevice implements Device {
   readonly costs: DeviceCosts;
   private readonly dispatcher: Dispatcher;
   private readonly tested = new Set<GPUComputePipeline>();
+  private readonly testedStages = new Set<string>();
   /** The share of possible records to expect from the next dispatch. */
   private hitShare = 0;
   /** The end of the queue of callers. The buffers are shared, so one goes at a time. */
@@ -116,7 +117,7 @@ export class GpuDevice implements Device {
       const { searchResident } = await import('./resident/search.js');
       const hitsPipeline = (kernel: Kernel): Promise<GPUComputePipeline> => this.hitsPipeline(kernel);
       return searchResident(
-        { device: this, dispatcher: this.dispatcher, hitsPipeline, usage },
+        { device: this, dispatcher: this.dispatcher, hitsPipeline, tested: this.testedStages, usage },
         plans,
         limit,
         sink,
@@ -135,7 +136,6 @@ export class GpuDevice implements Device {
     return result;
   }
 
-  /** If the records do not fit the output, none of them is used: the list is split and each part runs again. */
   private async dispatchHits(
     pipeline: GPUComputePipeline,
     input: KernelInput,
@@ -147,35 +147,21 @@ export class GpuDevice implements Device {
   ): Promise<void> {
     const { dispatcher } = this;
     const shape = this.shape(input.kernel);
-    const recordBytes = 4 * recordSize(shape);
-    const tileCount = tiles.length / TILE_SIZE;
     const mostRecords = countRecords(tiles);
-    const capacity =
-      tileCount === 1 ? mostRecords : Math.min(mostRecords, Math.ceil(this.limits.outputBytes / recordBytes));
-    const eagerBytes = Math.min(capacity * recordBytes, EAGER_BYTES);
-    const { offered, output } = await dispatcher.run(
-      () => {
-        const words = isUploaded ? dispatcher.buffer('words', 0) : dispatcher.upload('words', input.words, usage);
-        const buffers = [
-          words,
-          dispatcher.upload('tiles', tiles, usage),
-          dispatcher.buffer('output', capacity * recordBytes),
-        ];
-        return [{ pipeline, invocations: tileCount, buffers, arguments: [limit], capacity }];
-      },
-      usage,
-      { name: 'output', offset: 0, bytes: eagerBytes },
-    );
-    if (offered > mostRecords) dispatcher.fail('a kernel reported more hits than its tiles have');
-    this.hitShare = (HEADROOM * offered) / mostRecords;
-    if (offered <= capacity) {
-      const bytes = offered * recordBytes;
-      onHits(
-        bytes <= eagerBytes ? output.subarray(0, bytes / 4) : await dispatcher.download('output', 0, bytes, usage),
-      );
+    const inputs = (): GPUBuffer[] => [
+      isUploaded ? dispatcher.buffer('words', 0) : dispatcher.upload('words', input.words, usage),
+      dispatcher.upload('tiles', tiles, usage),
+    ];
+    const sizes = { tileCount: tiles.length / TILE_SIZE, mostRecords, outputBytes: this.limits.outputBytes };
+    const work = { pipeline, shape, limit, inputs, ...sizes, eagerBytes: EAGER_BYTES };
+    const { count, parts, eager } = await dispatchTiles(dispatcher, work, usage);
+    this.hitShare = (HEADROOM * count) / mostRecords;
+    if (parts <= 1) {
+      const size = count * recordSize(shape);
+      onHits(size <= eager.length ? eager.subarray(0, size) : await dispatcher.download('output', 0, 4 * size, usage));
       return;
     }
-    for (const part of split(tiles, Math.ceil(offered / capacity))) {
+    for (const part of split(tiles, parts)) {
       await this.dispatchHits(pipeline, input, true, limit, part, onHits, usage);
     }
   }

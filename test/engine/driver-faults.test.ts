@@ -60,6 +60,17 @@ describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
     await expect(run(operation, device, { input }, given)).rejects.toMatchObject(deviceError(/self-test/));
   });
 
+  test.each([
+    ['cluster', 'atomicAdd(&slot_sizes[slot], 1u)', 'atomicMax(&slot_sizes[slot], 1u)'],
+    ['cluster', 'unite(own.x, other.x)', 'unite(own.x, own.x)'],
+    ['pairs', 'vec2u(own.x, sorted[column].x)', 'vec2u(own.x, column)'],
+  ])('the stages on the device fail a self-test for %s where %s goes wrong', async (operation, right, wrong) => {
+    const tamper = rewriteShaders((code) => code.replace(right, wrong));
+    const { device } = await openTampered(name, tamper, { residentRows: 0 });
+    Object.assign(device, { costs: { row: 1, residentRow: 1, cell: () => 20 } });
+    await expect(run(operation, device, { input }, options)).rejects.toMatchObject(deviceError(/stages.*self-test/));
+  });
+
   test('a dispatch that silently does nothing is an error, not "no neighbours"', async () => {
     const { device, raw } = await openTampered(name);
     const create = raw.createCommandEncoder.bind(raw);

@@ -36,7 +36,7 @@ export function constrain({ device, limits, costs }: TestDevice, random: Random,
     batchBytes: length * random.pick([6, 16, 64]),
     outputBytes: random.pick([64, 400, 4000]),
     tilesPerDispatch: random.pick([7, 100, 1000]),
-    forestSteps: random.pick([4, 500]),
+    forestSteps: random.pick([2, 500]),
     overlap: random.chance(0.5),
     tileColumns: random.pick([3, 32, 33, 512]),
   };

@@ -65,6 +65,16 @@ describe.each(await openDevices())('on $name', (opened) => {
     },
   );
 
+  if (opened.device.kind !== 'cpu')
+    test('components settle on the device with the fewest steps through the forest', async () => {
+      const input = family(seededRandom(5), 6, 60, 24);
+      const device = Object.assign(unconstrained(opened), { costs: { row: 1, residentRow: 1, cell: () => 20 } });
+      Object.assign(device.limits, { residentRows: 0, forestSteps: 1 });
+      const { rows, summary } = await run('cluster', device, { input }, { distance: 2 });
+      expect(rows).toEqual(naiveCluster(input, { distance: 2 }).clusters);
+      expect(summary.device.bytesUploaded).toBeLessThan(13 * input.length);
+    });
+
   test('lists each pair once, within a set and against another', async () => {
     for (const { random, rows, rules, label } of cases(40 * scale, 100e6)) {
       const [input, against] = random.chance(0.5) ? [rows] : twoSides(random, rows);

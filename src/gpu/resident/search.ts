@@ -1,11 +1,13 @@
 import listTiles from '../../../shaders/resident/list-tiles.wgsl';
-import { recordSize, TILE_SIZE } from '../../search/device.js';
+import { emptyUsage, keyOf, TILE_SIZE } from '../../search/device.js';
 import { Forest } from '../../search/forest.js';
 import { type Pass, passesOf } from '../../search/pass.js';
 import type { Plan } from '../../search/plan.js';
 import type { OnWork, Sink } from '../../search/sink.js';
+import { dispatchTiles } from '../dispatch-tiles.js';
 import { JOIN_BUFFERS, type SortedPass, sortPass, uploadJoin } from './buckets.js';
 import { type Consumer, collector, linker } from './consumers.js';
+import { givesKnownAnswer } from './known-answer.js';
 import type { Session } from './session.js';
 
 const TOO_MANY_TILES = 0xffffffff;
@@ -23,6 +25,20 @@ export async function searchResident(
   sink: Sink,
   onWork: OnWork,
 ): Promise<Plan[]> {
+  const ofComponents = sink instanceof Forest;
+  for (const { kernel } of plans) {
+    const key = `${ofComponents ? 'components' : 'pairs'} ${keyOf(kernel)}`;
+    if (session.tested.has(key)) continue;
+    const unbilled = { ...session, usage: emptyUsage() };
+    const isRight = await givesKnownAnswer((...test) => runPlans(unbilled, ...test, () => {}), kernel, ofComponents);
+    if (isRight === undefined) return plans;
+    if (!isRight) session.dispatcher.fail(`the stages for "${key}" gave a wrong answer in their self-test`);
+    session.tested.add(key);
+  }
+  return runPlans(session, plans, limit, sink, onWork);
+}
+
+async function runPlans(session: Session, plans: Plan[], limit: number, sink: Sink, onWork: OnWork): Promise<Plan[]> {
   const consumer = sink instanceof Forest ? linker(session, sink) : collector(session, sink);
   try {
     if (!(await consumer.open())) return plans;
@@ -79,7 +95,6 @@ class PlanRun {
     return done;
   }
 
-  /** If the records do not fit the output, none of them is used: each half of the tiles runs again. */
   private async runTiles(pass: Pass, sorted: SortedPass, first: number, end: number): Promise<void> {
     const { device, dispatcher, hitsPipeline, usage } = this.session;
     const pipeline = await hitsPipeline(this.plan.kernel);
@@ -96,23 +111,18 @@ class PlanRun {
       return [{ pipeline: lister, invocations, buffers, arguments: [sorted.bands, shape.rows, shape.columns, first] }];
     }, usage);
 
-    const recordBytes = 4 * recordSize(shape);
+    const inputs = (): GPUBuffer[] => [dispatcher.buffer('words', 0), dispatcher.buffer('tiles', 0)];
     const mostRecords = invocations + Math.floor(columns / 32);
-    const capacity =
-      invocations === 1 ? mostRecords : Math.min(mostRecords, Math.ceil(device.limits.outputBytes / recordBytes));
-    const { offered: count } = await dispatcher.run(() => {
-      const buffers = [
-        dispatcher.buffer('words', 0),
-        dispatcher.buffer('tiles', 0),
-        dispatcher.buffer('output', capacity * recordBytes),
-      ];
-      return [{ pipeline, invocations, buffers, arguments: [this.limit], capacity }];
-    }, usage);
-    if (count > mostRecords) dispatcher.fail('a kernel reported more hits than its tiles have');
-    if (count > capacity) {
-      const middle = first + (invocations >>> 1);
-      await this.runTiles(pass, sorted, first, middle);
-      await this.runTiles(pass, sorted, middle, end);
+    const sizes = { tileCount: invocations, mostRecords, outputBytes: device.limits.outputBytes, eagerBytes: 0 };
+    const { count, parts } = await dispatchTiles(
+      dispatcher,
+      { pipeline, shape, limit: this.limit, inputs, ...sizes },
+      usage,
+    );
+    if (parts > 1) {
+      const step = Math.ceil(invocations / parts);
+      for (let from = first; from < end; from += step)
+        await this.runTiles(pass, sorted, from, Math.min(end, from + step));
       return;
     }
     usage.comparisons += columns * shape.rows;

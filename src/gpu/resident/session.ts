@@ -6,5 +6,7 @@ export interface Session {
   device: Device;
   dispatcher: Dispatcher;
   hitsPipeline(kernel: Kernel): Promise<GPUComputePipeline>;
+  /** The variants of the stages that have given a known answer on this device. */
+  tested: Set<string>;
   usage: DeviceUsage;
 }
