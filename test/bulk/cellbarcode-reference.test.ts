@@ -68,9 +68,19 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)("CellBarcode's results on ten mi
     const found = [];
     for (const key of new Set(keys(rows, ...columns))) {
       const [depth, fish, unique, sample] = key.split(' ');
-      const own = tags.filter((tag) => tag.sample === sample).map((tag) => ({ ...tag, reads: +tag.reads_original }));
-      const { umis } = await cureUmis(own, { umiDepth: +depth, fish: fish === '1', uniqueUmi: unique === '1' });
-      for (const row of umis) found.push(`${key} ${row.join(' ')}`);
+      const own = tags.filter((tag) => tag.sample === sample);
+      const [umiNames, names] = ['umi', 'barcode'].map((column) => [...new Set(own.map((tag) => tag[column]))]);
+      const numbered = {
+        umis: Uint32Array.from(own, (tag) => umiNames.indexOf(tag.umi)),
+        barcodes: Uint32Array.from(own, (tag) => names.indexOf(tag.barcode)),
+        reads: Float64Array.from(own, (tag) => +tag.reads_original),
+      };
+      const { umis } = cureUmis(numbered, names.length, {
+        umiDepth: +depth,
+        fish: fish === '1',
+        uniqueUmi: unique === '1',
+      });
+      for (const [id, count] of umis.entries()) if (count > 0) found.push(`${key} ${names[id]} ${count}`);
     }
     expect(found.sort()).toEqual(keys(rows, ...columns, 'barcode', 'umis'));
   });

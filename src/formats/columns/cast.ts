@@ -138,9 +138,13 @@ export function concatenateText(columns: TextColumn[]): TextColumn {
   return { bytes: Buffer.concat(pieces), offsets };
 }
 
-/** An integer column as unsigned 32-bit values, or undefined where one does not fit. Nulls hold any value. */
+/** A column of whole numbers as unsigned 32-bit values, or undefined where one does not fit. Nulls hold any value. */
 export function toUint32(data: Data): Uint32Array | undefined {
   const { type, length, values } = data;
+  if (values instanceof Float64Array && DataType.isFloat(type)) {
+    const whole = new Uint32Array(values.subarray(0, length));
+    return whole.every((value, row) => value === values[row]) ? whole : undefined;
+  }
   if (!DataType.isInt(type)) return undefined;
   if (type.bitWidth < 64) {
     const narrow = values.subarray(0, length);

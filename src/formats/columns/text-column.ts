@@ -107,3 +107,27 @@ export function rewriteText(
   pieces.push(column.bytes.subarray(column.offsets[kept], column.offsets[size]));
   return { bytes: Buffer.concat(pieces), offsets };
 }
+
+export function rowCountOf({ offsets }: TextColumn): number {
+  return offsets.length - 1;
+}
+
+/** The listed rows, in that order. */
+export function takeText({ bytes, offsets }: TextColumn, rows: ArrayLike<number>): TextColumn {
+  const spans = new Int32Array(2 * rows.length);
+  for (let index = 0; index < rows.length; index++) {
+    spans[2 * index] = offsets[rows[index]];
+    spans[2 * index + 1] = offsets[rows[index] + 1];
+  }
+  return gatherText(bytes, spans);
+}
+
+/** The rows from `from` up to `to`, without a copy. */
+export function sliceText({ bytes, offsets }: TextColumn, from: number, to: number): TextColumn {
+  return { bytes, offsets: offsets.subarray(from, to + 1) };
+}
+
+/** The row that holds the byte at `at`. */
+export function rowOfByte({ offsets }: TextColumn, at: number): number {
+  return offsets.findIndex((offset) => offset > at) - 1;
+}

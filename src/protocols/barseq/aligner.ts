@@ -42,8 +42,8 @@ export class Aligner {
     }
   }
 
-  /** The candidates that have the best score. */
-  align(sequence: string, candidates: number): { targets: string[]; score: number } {
+  /** The candidates that have the best score, by their places among the targets. */
+  align(sequence: string, candidates: number): { targets: number[]; score: number } {
     const shared = this.#shared;
     const found: number[] = [];
     for (const word of words(sequence)) {
@@ -57,14 +57,14 @@ export class Aligner {
       }
       shared[index] = 0;
     }
-    let best: { targets: string[]; score: number } = { targets: [], score: 0 };
+    let best: { targets: number[]; score: number } = { targets: [], score: 0 };
     for (let level = byShared.length - 1, left = candidates; level > 0 && left > 0; level--) {
       for (const index of Uint32Array.from(byShared[level] ?? [])
         .sort()
         .subarray(0, left)) {
         const score = alignmentScore(sequence, this.#targets[index]);
         if (score > best.score) best = { targets: [], score };
-        if (score === best.score) best.targets.push(this.#targets[index]);
+        if (score === best.score) best.targets.push(index);
         left--;
       }
     }

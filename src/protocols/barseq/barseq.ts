@@ -2,7 +2,6 @@ import { HamtileError } from '../../errors.js';
 import { sampleOfFile } from '../../formats/reads/file-names.js';
 import { unlike } from '../bulk/count-matrix.js';
 import { recordFates } from '../bulk/read-fates.js';
-import { requireRoomToCompare } from '../bulk/room.js';
 import { lastPart, samplesInput, samplesOfFiles } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';
@@ -39,14 +38,13 @@ export const barseq: Protocol<typeof settingsSchema.entries> = {
     const done: SampleOutcome[] = [];
     for (const sample of samples)
       done.push(await runSample(run, sample, stems.get(sample.name) ?? '', barcodes, settings));
-    requireRoomToCompare(run, done);
     if (until === 'tabulate') {
       const names = done.map(({ name }) => name);
       const corner = ['name', 'barcode'].map((title) => unlike(title, names));
-      const rows = barcodes.map(({ name, sequence }) => [
+      const rows = barcodes.map(({ name, sequence }, row) => [
         name,
         sequence,
-        ...done.map(({ counts }) => counts.get(sequence) ?? 0),
+        ...done.map(({ tallies }) => tallies?.[row].total ?? 0),
       ]);
       await run.writeTable('matrix.tsv', tableOfRows([...corner, ...names], rows));
     }

@@ -1,10 +1,12 @@
-import { type Counts, ranked, total } from '../bulk/sequence-counts.js';
+import { textAt } from '../../formats/columns/text-column.js';
+import { total } from '../bulk/sequence-counts.js';
+import { idsWhere, ranked, type Tally } from '../bulk/tally.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
 import { alignmentHits, mismatchHits } from './hits.js';
 import type { Settings } from './settings.js';
-import { CLUSTER_COLUMNS, type Cluster } from './step-tables.js';
+import { CLUSTER_COLUMNS, FIGURES, type Figures } from './step-tables.js';
 
 export type ClusterSettings = Pick<
   Settings,
@@ -15,52 +17,59 @@ export type ClusterSettings = Pick<
 export async function clusterCores(
   run: Run,
   files: DraftFiles,
-  counts: Counts,
+  tally: Tally,
   settings: ClusterSettings,
 ): Promise<{ cores: number }> {
-  const countOf = (sequence: string): number => counts.get(sequence) ?? 0;
-  const sequences = ranked(counts).map(([sequence]) => sequence);
-  const cores = sequences.filter((sequence) => countOf(sequence) >= settings.minCoreCount);
-  const rare = sequences.slice(cores.length);
-  const matched = await mismatchHits(run, rare, cores, settings.clusterMismatches);
-  const unmatched = rare.filter((sequence) => !matched.has(sequence));
+  const { sequences, counts } = tally;
+  const order = ranked(tally);
+  const cores = { sequences, rows: order.filter((id) => counts[id] >= settings.minCoreCount) };
+  const rare = order.subarray(cores.rows.length);
+  const matched = await mismatchHits(run, { sequences, rows: rare }, cores, settings.clusterMismatches);
+  const unmatched = { sequences, rows: rare.filter((id) => !matched.has(id)) };
   const aligned = await alignmentHits(run, unmatched, cores, settings.clusterCandidates);
 
-  const clusters = new Map<string, Cluster>();
-  const start = (sequence: string): void => {
-    const reads = countOf(sequence);
-    const none = { from_mismatch: 0, from_split: 0, from_alignment: 0 };
-    clusters.set(sequence, { sequence, total: reads, members: 1, from_core: reads, ...none });
-  };
-  for (const core of cores) start(core);
-  const members: Cell[][] = [];
-  const alignments: Cell[][] = [];
-  for (const sequence of rare) {
-    const hit = matched.get(sequence) ?? aligned.get(sequence);
-    const isAccepted = hit !== undefined && (hit.score ?? Infinity) >= settings.clusterScore;
-    const best = (hit?.targets ?? []).toSorted((a, b) => countOf(b) - countOf(a) || (a < b ? -1 : 1));
-    for (const core of hit?.score === undefined ? [] : best) {
-      alignments.push([sequence, countOf(sequence), core, hit?.score ?? null, isAccepted ? 'yes' : 'no']);
-    }
-    if (!isAccepted) {
-      start(sequence);
-      continue;
-    }
-    const takers = (settings.oneCore ? best.slice(0, 1) : best).flatMap((core) => clusters.get(core) ?? []);
-    const weight = total(takers.map(({ from_core }) => from_core));
-    const how = hit.score !== undefined ? 'alignment' : takers.length > 1 ? 'split' : 'mismatch';
-    for (const taker of takers) {
-      const share = (countOf(sequence) * taker.from_core) / weight;
-      taker[`from_${how}`] += share;
-      taker.total += share;
-      taker.members++;
-      members.push([sequence, countOf(sequence), taker.sequence, share, how]);
+  const isAccepted = (id: number): boolean =>
+    matched.has(id) || (aligned.has(id) && aligned.figures[id] >= settings.clusterScore);
+  const bestOf = (id: number): number[] =>
+    (matched.has(id) ? matched : aligned).targetsOf(id).sort((a, b) => counts[b] - counts[a] || a - b);
+  function* shares(): Generator<{ id: number; core: number; share: number; how: 'alignment' | 'split' | 'mismatch' }> {
+    for (const id of rare.filter(isAccepted)) {
+      const takers = bestOf(id).slice(0, settings.oneCore ? 1 : undefined);
+      const weight = total(takers.map((core) => counts[core]));
+      const how = !matched.has(id) ? 'alignment' : takers.length > 1 ? 'split' : 'mismatch';
+      for (const core of takers) yield { id, core, share: (counts[id] * counts[core]) / weight, how };
     }
   }
-  const sorted = [...clusters.values()].sort((a, b) => b.total - a.total || (a.sequence < b.sequence ? -1 : 1));
-  const rows = sorted.map((cluster) => CLUSTER_COLUMNS.map((column) => cluster[column]));
-  await files.writeTable('clusters.tsv', tableOfRows(CLUSTER_COLUMNS, rows));
-  await files.writeTable('members.tsv', tableOfRows(['sequence', 'count', 'core', 'share', 'joined_by'], members));
-  await files.writeTable('alignments.tsv', tableOfRows(['sequence', 'count', 'core', 'score', 'accepted'], alignments));
-  return { cores: cores.length };
+  const figures = Object.fromEntries(FIGURES.map((name) => [name, new Float64Array(counts.length)])) as Figures;
+  figures.total.set(counts);
+  figures.from_core.set(counts);
+  figures.members.fill(1);
+  for (const { core, share, how } of shares()) {
+    figures[`from_${how}`][core] += share;
+    figures.total[core] += share;
+    figures.members[core]++;
+  }
+
+  const spell = (id: number): string => textAt(sequences, id);
+  function* clusters(): Generator<Cell[]> {
+    const ids = idsWhere(counts.length, (id) => !isAccepted(id));
+    for (const id of ids.sort((a, b) => figures.total[b] - figures.total[a] || a - b))
+      yield [spell(id), ...FIGURES.map((name) => figures[name][id])];
+  }
+  function* members(): Generator<Cell[]> {
+    for (const { id, core, share, how } of shares()) yield [spell(id), counts[id], spell(core), share, how];
+  }
+  function* alignments(): Generator<Cell[]> {
+    for (const id of unmatched.rows.filter((one) => aligned.has(one))) {
+      for (const core of bestOf(id))
+        yield [spell(id), counts[id], spell(core), aligned.figures[id], isAccepted(id) ? 'yes' : 'no'];
+    }
+  }
+  await files.writeTable('clusters.tsv', tableOfRows(CLUSTER_COLUMNS, clusters()));
+  await files.writeTable('members.tsv', tableOfRows(['sequence', 'count', 'core', 'share', 'joined_by'], members()));
+  await files.writeTable(
+    'alignments.tsv',
+    tableOfRows(['sequence', 'count', 'core', 'score', 'accepted'], alignments()),
+  );
+  return { cores: cores.rows.length };
 }

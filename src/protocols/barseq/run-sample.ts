@@ -1,16 +1,18 @@
 import { type RecordBatch, Schema } from 'apache-arrow';
+import { textFromStrings } from '../../formats/columns/text-column.js';
 import type { Source } from '../../formats/source.js';
 import type { WritableTable } from '../../formats/write-table.js';
 import { cluster } from '../../operations/cluster.js';
 import { extract } from '../../operations/extract.js';
 import { recordBatch } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
+import { addSizes, type Sizes } from '../bulk/charts.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
-import { readCounts } from '../bulk/read-counts.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
-import { heapBytes, STAGE_BYTES } from '../bulk/room.js';
 import type { FileSample } from '../bulk/samples.js';
 import { total } from '../bulk/sequence-counts.js';
+import { type Counted, tallyOf } from '../bulk/tally.js';
+import { readTally } from '../bulk/tally-tables.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
 import { asSource, tableOfRows } from '../tables.js';
@@ -18,19 +20,20 @@ import type { Barcode } from './barcode-file.js';
 import { clusterCores } from './cluster-cores.js';
 import { mapClusters } from './map-clusters.js';
 import { readOptions, type Settings, STEPS } from './settings.js';
-import { type Cluster, readClusters, readMap } from './step-tables.js';
-import { TALLY_COLUMNS, type Tally, tabulate } from './tabulate.js';
+import { type Cluster, type MappedCluster, readClusters, readMap } from './step-tables.js';
+import { type BarcodeFigures, TALLY_COLUMNS, Tabulation } from './tabulate.js';
 
-/** What the steps that ran have found. `counts` are those of the last. */
+/** What the steps that ran have found. `tally` is that of the last. */
 export interface SampleOutcome extends SampleCounts, ReadFates {
   cycles?: CycleFigures;
-  /** The distinct sequences of each cluster. */
-  sizes: number[];
-  /** The score and the reads of each cluster that was aligned to a barcode. */
-  alignments: { score: number; total: number }[];
-  tallies?: Tally[];
+  sizes: Sizes;
+  /** The reads of the clusters that were aligned to a barcode, by the whole part of their score. */
+  alignments: Map<number, number>;
+  tallies?: BarcodeFigures[];
 }
 
+/** What a row of the barcode file takes in the heap while it is tabulated. */
+const BARCODE_BYTES = 600;
 const COUNT_TABLE = { header: 'yes', column: 'sequence', countColumn: 'count' } as const;
 
 function pick<Key extends keyof Settings>(settings: Settings, keys: Key[]): Pick<Settings, Key> {
@@ -57,7 +60,13 @@ export async function runSample(
 ): Promise<SampleOutcome> {
   const runs = (step: (typeof STEPS)[number]): boolean =>
     STEPS.indexOf(settings.from) <= STEPS.indexOf(step) && STEPS.indexOf(step) <= STEPS.indexOf(settings.until);
-  const outcome: SampleOutcome = { name, counts: new Map(), reads: 0, dropped: {}, sizes: [], alignments: [] };
+  const outcome: Omit<SampleOutcome, 'tally'> = {
+    name,
+    reads: 0,
+    dropped: {},
+    sizes: new Map(),
+    alignments: new Map(),
+  };
   let input: Source[] = sources;
   let needs: unknown = sources;
   const finish = async (step: Step, table: string): Promise<void> => {
@@ -81,13 +90,13 @@ export async function runSample(
     });
     Object.assign(outcome, step.value);
     await finish(step, 'counts.tsv');
-    if (!runs('cluster')) return { ...outcome, counts: (await readCounts(run, input, COUNT_TABLE)).counts };
+    if (!runs('cluster')) return { ...outcome, tally: (await readTally(run, input, COUNT_TABLE)).tally };
   }
   if (runs('cluster')) {
     const rules = pick(settings, ['minCoreCount', 'clusterMismatches', 'oneCore', 'clusterCandidates', 'clusterScore']);
     const step = await run.step(`cluster-${stem}`, [needs, rules], async (files) => {
-      const { counts, summary } = await readCounts(run, input, runs('count') ? COUNT_TABLE : {}, STAGE_BYTES.cores);
-      return { ...(await clusterCores(run, files, counts, rules)), dropped: droppedBy(summary) };
+      const { tally, summary } = await readTally(run, input, runs('count') ? COUNT_TABLE : {});
+      return { ...(await clusterCores(run, files, tally, rules)), dropped: droppedBy(summary) };
     });
     outcome.dropped = { ...outcome.dropped, ...step.value.dropped };
     if (step.value.cores === 0) run.warn(`${name}: no sequence has the reads of a core. See --min-core-count.`);
@@ -97,26 +106,50 @@ export async function runSample(
     const rules = pick(settings, ['mapMismatches', 'mapCandidates', 'mapMinCount']);
     const listed = barcodes.map(({ sequence }) => sequence);
     const step = await run.step(`map-${stem}`, [needs, listed, rules], async (files) =>
-      files.writeTable('map.tsv', await mapClusters(run, await readClusters(run, input), barcodes, rules)),
+      files.writeTable('map.tsv', await mapClusters(run, readClusters(run, input), barcodes, rules)),
     );
     await finish(step, 'map.tsv');
   }
 
-  const mapped = settings.until === 'cluster' ? undefined : await readMap(run, input);
-  const clusters: Cluster[] = mapped ?? (await readClusters(run, input));
-  if (!runs('count')) outcome.reads = total(clusters.map((one) => one.total)) + total(Object.values(outcome.dropped));
-  outcome.sizes = clusters.map(({ members }) => members);
-  outcome.alignments = (mapped ?? [])
-    .filter(({ status }) => status === 'alignment')
-    .map(({ score, total }) => ({ score, total }));
-  if (!mapped || !runs('tabulate')) {
-    return { ...outcome, counts: new Map(clusters.map((one) => [one.sequence, one.total])) };
+  if (runs('tabulate')) run.heap.require(BARCODE_BYTES * barcodes.length, `The table of ${name}`);
+  const tabulation = runs('tabulate') ? new Tabulation(barcodes, settings.mapScore) : undefined;
+  const batches: AsyncIterable<(Cluster | MappedCluster)[]> = (settings.until === 'cluster' ? readClusters : readMap)(
+    run,
+    input,
+  );
+  const parts: Counted[] = [];
+  let reads = 0;
+  for await (const clusters of batches) {
+    addSizes(
+      outcome.sizes,
+      clusters.map(({ members }) => members),
+    );
+    for (const one of clusters) {
+      reads += one.total;
+      if (!('status' in one)) continue;
+      tabulation?.add(one);
+      const score = Math.floor(one.score);
+      if (one.status === 'alignment') outcome.alignments.set(score, (outcome.alignments.get(score) ?? 0) + one.total);
+    }
+    if (!tabulation) parts.push(counted(clusters, clusters));
   }
-  const rowBytes = heapBytes({ sequences: barcodes.length, bases: 0 }, STAGE_BYTES.map);
-  run.heap.require(rowBytes, `The table of ${name}`);
-  const { tallies, dropped } = tabulate(mapped, barcodes, settings.mapScore);
+  if (!runs('count')) outcome.reads = reads + total(Object.values(outcome.dropped));
+  if (!tabulation) return { ...outcome, tally: tallyOf(run, name, parts) };
+
+  const { tallies, dropped } = tabulation;
   const rows = barcodes.map((one, row) => [one.name, one.sequence, ...TALLY_COLUMNS.map((key) => tallies[row][key])]);
   await run.writeTable(`${stem}.tabulate.tsv`, tableOfRows(['name', 'barcode', ...TALLY_COLUMNS], rows));
-  const counts = new Map(barcodes.map(({ sequence }, row) => [sequence, tallies[row].total]));
-  return { ...outcome, counts, tallies, dropped: { ...outcome.dropped, ...dropped } };
+  return {
+    ...outcome,
+    tally: tallyOf(run, name, [counted(barcodes, tallies)]),
+    tallies,
+    dropped: { ...outcome.dropped, ...dropped },
+  };
+}
+
+function counted(rows: { sequence: string }[], figures: { total: number }[]): Counted {
+  return {
+    sequences: textFromStrings(rows.map(({ sequence }) => sequence)),
+    counts: new Float64Array(figures.map((one) => one.total)),
+  };
 }

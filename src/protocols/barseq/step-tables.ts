@@ -4,19 +4,20 @@ import { textAt } from '../../formats/columns/text-column.js';
 import { readTable } from '../../formats/read-table.js';
 import type { Source } from '../../formats/source.js';
 import { emptySummary } from '../../summary.js';
-import { heapBytes, STAGE_BYTES } from '../bulk/room.js';
-import { lastPart } from '../bulk/samples.js';
 import { normalForm } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 
 /** How a cluster came by its reads. */
 export const ORIGINS = ['from_core', 'from_mismatch', 'from_split', 'from_alignment'] as const;
-const FIGURES = ['total', 'members', ...ORIGINS] as const;
+export const FIGURES = ['total', 'members', ...ORIGINS] as const;
 export const CLUSTER_COLUMNS = ['sequence', ...FIGURES] as const;
 export const MAP_COLUMNS = [...CLUSTER_COLUMNS, 'status', 'barcode', 'mismatches', 'score'] as const;
 const STATUSES = ['exact', 'mismatch', 'alignment', 'ambiguous', 'unmatched'] as const;
 
 export type Cluster = { sequence: string } & Record<(typeof FIGURES)[number], number>;
+
+/** The figures of many clusters, as columns. */
+export type Figures = Record<(typeof FIGURES)[number], Float64Array>;
 
 export interface MappedCluster extends Cluster {
   status: (typeof STATUSES)[number];
@@ -26,13 +27,15 @@ export interface MappedCluster extends Cluster {
   place: string;
 }
 
+const ROWS_AT_ONCE = 4096;
+
 type Cells = (column: string) => string;
 
-export async function readClusters(run: Run, sources: Source[]): Promise<Cluster[]> {
+export function readClusters(run: Run, sources: Source[]): AsyncIterable<Cluster[]> {
   return readRows(run, sources, CLUSTER_COLUMNS, 'cluster', clusterOf);
 }
 
-export async function readMap(run: Run, sources: Source[]): Promise<MappedCluster[]> {
+export function readMap(run: Run, sources: Source[]): AsyncIterable<MappedCluster[]> {
   return readRows(run, sources, MAP_COLUMNS, 'map', (cells, place) => {
     const status = STATUSES.find((one) => one === cells('status'));
     if (!status) throw new HamtileError('input', `${place}: "status" must be one of ${STATUSES.join(', ')}.`);
@@ -53,14 +56,14 @@ function figure(cells: Cells, column: string, place: string): number {
   throw new HamtileError('input', `${place}: "${column}" must be a number, not "${cells(column).slice(0, 200)}".`);
 }
 
-async function readRows<Row>(
+/** The rows as objects, some at a time. */
+async function* readRows<Row>(
   run: Run,
   sources: Source[],
   columns: readonly string[],
   step: string,
   rowOf: (cells: Cells, place: string) => Row,
-): Promise<Row[]> {
-  const rows: Row[] = [];
+): AsyncGenerator<Row[]> {
   for (const source of sources) {
     const table = await readTable(source, { header: 'yes' }, emptySummary(''), { signal: run.context.signal });
     const names = table.schema.fields.map(({ name }) => name);
@@ -70,22 +73,12 @@ async function readRows<Row>(
       const way = `Give the table that the ${step} step wrote, or change --from`;
       throw new HamtileError('input', `${source.name}: there is no column "${missing}". ${way}.`);
     }
-    // Once a batch does not fit, the rest are only measured, so that the refusal can say what they all need.
-    let lacking = 0;
     for await (const batch of table.batches) {
       const texts = Object.fromEntries(columns.map((column) => [column, toText(batch.column(names.indexOf(column)))]));
-      const { offsets } = texts.sequence;
-      const extent = { sequences: batch.size, bases: offsets[batch.size] - offsets[0] };
-      const bytes = heapBytes(extent, STAGE_BYTES.map);
-      if (lacking > 0 || !run.heap.fits(bytes + rows.length * STAGE_BYTES.tally)) {
-        lacking += bytes;
-        continue;
-      }
-      for (let row = 0; row < batch.size; row++) {
-        rows.push(rowOf((column) => textAt(texts[column], row).trim(), batch.place(row)));
+      const rowAt = (row: number): Row => rowOf((column) => textAt(texts[column], row).trim(), batch.place(row));
+      for (let from = 0; from < batch.size; from += ROWS_AT_ONCE) {
+        yield Array.from({ length: Math.min(ROWS_AT_ONCE, batch.size - from) }, (_, row) => rowAt(from + row));
       }
     }
-    if (lacking > 0) run.heap.refuse(lacking + rows.length * STAGE_BYTES.tally, lastPart(source.name));
   }
-  return rows;
 }

@@ -1,5 +1,4 @@
 import { HamtileError } from '../../errors.js';
-import type { ReadFates } from '../bulk/read-fates.js';
 import type { Barcode } from './barcode-file.js';
 import { type MappedCluster, ORIGINS } from './step-tables.js';
 
@@ -7,26 +6,30 @@ import { type MappedCluster, ORIGINS } from './step-tables.js';
 export const MAPPINGS = ['mapped_exact', 'mapped_mismatch', 'mapped_alignment'] as const;
 export const TALLY_COLUMNS = ['total', 'clusters', ...MAPPINGS, ...ORIGINS] as const;
 
-export type Tally = Record<(typeof TALLY_COLUMNS)[number], number>;
+export type BarcodeFigures = Record<(typeof TALLY_COLUMNS)[number], number>;
 
-export interface Tabulation {
+/** Adds up the clusters that count for each barcode. */
+export class Tabulation {
   /** One for each row of the barcode file. */
-  tallies: Tally[];
-  dropped: ReadFates['dropped'];
-}
+  readonly tallies: BarcodeFigures[];
+  readonly dropped = { unmatched: 0, ambiguous: 0, belowMapScore: 0 };
+  readonly #bySequence: Map<string, BarcodeFigures>;
+  readonly #minScore: number;
 
-export function tabulate(clusters: MappedCluster[], barcodes: Barcode[], minScore: number): Tabulation {
-  const tallies = barcodes.map(() => Object.fromEntries(TALLY_COLUMNS.map((column) => [column, 0])) as Tally);
-  const bySequence = new Map(barcodes.map(({ sequence }, row) => [sequence, tallies[row]]));
-  const dropped = { unmatched: 0, ambiguous: 0, belowMapScore: 0 };
-  for (const cluster of clusters) {
+  constructor(barcodes: Barcode[], minScore: number) {
+    this.tallies = barcodes.map(() => Object.fromEntries(TALLY_COLUMNS.map((column) => [column, 0])) as BarcodeFigures);
+    this.#bySequence = new Map(barcodes.map(({ sequence }, row) => [sequence, this.tallies[row]]));
+    this.#minScore = minScore;
+  }
+
+  add(cluster: MappedCluster): void {
     const { status, total } = cluster;
-    const tally = bySequence.get(cluster.barcode);
-    if (status === 'unmatched' || status === 'ambiguous') dropped[status] += total;
+    const tally = this.#bySequence.get(cluster.barcode);
+    if (status === 'unmatched' || status === 'ambiguous') this.dropped[status] += total;
     else if (!tally) {
       const cause = `${cluster.barcode.slice(0, 200)} is not in the barcode file`;
       throw new HamtileError('input', `${cluster.place}: ${cause}. Give the one that the map step had.`);
-    } else if (cluster.score < minScore) dropped.belowMapScore += total;
+    } else if (cluster.score < this.#minScore) this.dropped.belowMapScore += total;
     else {
       tally.total += total;
       tally.clusters++;
@@ -34,5 +37,4 @@ export function tabulate(clusters: MappedCluster[], barcodes: Barcode[], minScor
       for (const origin of ORIGINS) tally[origin] += cluster[origin];
     }
   }
-  return { tallies, dropped };
 }

@@ -1,9 +1,9 @@
 import type { CycleFigures } from '../../reads/cycles.js';
 import type { Block } from '../../report/blocks.js';
-import { cycleCharts, rankAbundance, sampleAgainstSample } from '../../report/common-charts.js';
+import { clusterSizes, cycleCharts, rankAbundance, sampleAgainstSample } from '../../report/common-charts.js';
 import { heatmap } from '../../report/heatmap.js';
 import { lines } from '../../report/point-charts.js';
-import { allBarcodes, type SampleCounts } from './count-matrix.js';
+import type { CountMatrix } from './count-matrix.js';
 import { total } from './sequence-counts.js';
 
 const LETTERS = ['A', 'C', 'G', 'T', 'N'] as const;
@@ -37,11 +37,22 @@ export function qualityCharts(label: string, all: { name: string; cycles?: Cycle
 }
 
 /** Rank-abundance, and sample against sample. */
-export function abundanceCharts(samples: SampleCounts[], unit: string): Block[] {
-  const barcodes = allBarcodes(samples);
-  const columns = samples.map(({ name, counts }) => ({
-    name,
-    counts: Float64Array.from(barcodes, (barcode) => counts.get(barcode) ?? 0),
-  }));
+export function abundanceCharts({ columns }: CountMatrix, unit: string): Block[] {
   return [rankAbundance({ title: 'Barcodes by rank', y: unit }, columns), ...sampleAgainstSample(columns, { unit })];
+}
+
+/** How many clusters have each number of distinct sequences. */
+export type Sizes = Map<number, number>;
+
+export function addSizes(sizes: Sizes, members: Iterable<number>): Sizes {
+  for (const size of members) sizes.set(size, (sizes.get(size) ?? 0) + 1);
+  return sizes;
+}
+
+export function sizeChart(samples: Sizes[]): Block {
+  const entries = samples.flatMap((sizes) => [...sizes]);
+  return clusterSizes(
+    entries.map(([size]) => size),
+    entries.map(([, clusters]) => clusters),
+  );
 }

@@ -1,28 +1,40 @@
+import { textAt } from '../../formats/columns/text-column.js';
 import type { WritableTable } from '../../formats/write-table.js';
+import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
-import { addCount, type Counts, ranked } from './sequence-counts.js';
+import { ranked, requireRoom, type Tally, tallyOf } from './tally.js';
 
 export interface SampleCounts {
   name: string;
-  counts: Counts;
+  tally: Tally;
 }
 
-export function pooled(samples: SampleCounts[]): Counts {
-  const totals: Counts = new Map();
-  for (const { counts } of samples) for (const [barcode, count] of counts) addCount(totals, barcode, count);
-  return totals;
+/** The barcodes of all samples with their totals, and each sample's count of every one. */
+export interface CountMatrix extends Tally {
+  columns: { name: string; counts: Float64Array }[];
 }
 
-/** The barcodes of all samples, the most abundant first. */
-export function allBarcodes(samples: SampleCounts[]): string[] {
-  return ranked(pooled(samples)).map(([barcode]) => barcode);
+export function countMatrix(run: Run, samples: SampleCounts[]): CountMatrix {
+  const subject = 'Comparing the samples';
+  const { sequences, counts, ids } = tallyOf(
+    run,
+    subject,
+    samples.map(({ tally }) => tally),
+  );
+  requireRoom(run, subject, counts.length, sequences.bytes.length, counts.byteLength * samples.length);
+  const columns = samples.map(({ name, tally }, index) => {
+    const own = new Float64Array(counts.length);
+    for (let id = 0; id < tally.counts.length; id++) own[ids[index][id]] = tally.counts[id];
+    return { name, counts: own };
+  });
+  return { sequences, counts, columns };
 }
 
-/** A row for each barcode and a column for each sample. */
-export function matrixTable(samples: SampleCounts[], barcodes = allBarcodes(samples)): WritableTable {
-  const names = samples.map(({ name }) => name);
+/** A row for each of these barcodes, by default all with the most abundant first, and a column for each sample. */
+export function matrixTable(matrix: CountMatrix, ids = ranked(matrix)): WritableTable {
+  const names = matrix.columns.map(({ name }) => name);
   function* rows(): Generator<Cell[]> {
-    for (const barcode of barcodes) yield [barcode, ...samples.map(({ counts }) => counts.get(barcode) ?? 0)];
+    for (const id of ids) yield [textAt(matrix.sequences, id), ...matrix.columns.map(({ counts }) => counts[id])];
   }
   return tableOfRows([unlike('barcode', names), ...names], rows());
 }

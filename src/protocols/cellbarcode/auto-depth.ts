@@ -4,8 +4,8 @@ import { total } from '../bulk/sequence-counts.js';
  * Splits the counts above their median in two, by k-means on x = log2(count + 1) weighted by x, and gives the smallest
  * count of the upper class. It is undefined where there are not two different counts to split.
  */
-export function autoDepth(counts: Iterable<number>): number | undefined {
-  const sorted = Float64Array.from(counts).sort();
+export function autoDepth(counts: ArrayLike<number>): number | undefined {
+  const sorted = new Float64Array(counts).sort();
   const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
   const above = sorted.filter((count) => count > median);
   const logs = above.map((count) => Math.log2(count + 1));

@@ -1,10 +1,10 @@
 import { HamtileError } from '../../errors.js';
 import type { Source } from '../../formats/source.js';
-import { pooled } from '../bulk/count-matrix.js';
-import { readCounts } from '../bulk/read-counts.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import { countMatrix } from '../bulk/count-matrix.js';
 import { recordFates } from '../bulk/read-fates.js';
-import { requireRoomToCompare } from '../bulk/room.js';
 import { samplesInput } from '../bulk/samples.js';
+import { readTally } from '../bulk/tally-tables.js';
 import type { Protocol } from '../protocol.js';
 import type { Run } from '../run.js';
 import { type CuredSample, cureSample } from './cure.js';
@@ -36,15 +36,11 @@ export const cellbarcode: Protocol<typeof settingsSchema.entries> = {
     const lists = { allow: await readList(run, run.inputs.allow), block: await readList(run, run.inputs.block) };
     const cured: CuredSample[] = [];
     for (const sample of samples) cured.push(await cureSample(run, sample, await tagStep(run, sample, pattern), lists));
-    // The report draws barcodes from before the cutoff too.
-    requireRoomToCompare(
-      run,
-      cured.map(({ name, uncut }) => ({ name, counts: uncut })),
-    );
-    await writeOutputs(run, cured);
+    const matrix = countMatrix(run, cured);
+    await writeOutputs(run, cured, matrix);
     recordFates(run.summary, cured);
-    Object.assign(run.summary, { samples: cured.length, barcodes: pooled(cured).size });
-    addReport(run, cured, settings);
+    Object.assign(run.summary, { samples: cured.length, barcodes: matrix.counts.length });
+    addReport(run, cured, matrix, settings);
   },
 };
 
@@ -61,7 +57,7 @@ function checkSettings(run: Run, settings: Settings, hasUmi: boolean): void {
   if (settings.autoDepth && settings.depth > 0) run.warn('--auto-depth takes the place of --depth.');
 }
 
-async function readList(run: Run, sources: Source[] = []): Promise<Set<string> | undefined> {
+async function readList(run: Run, sources: Source[] = []): Promise<TextColumn | undefined> {
   if (sources.length === 0) return undefined;
-  return new Set((await readCounts(run, sources, { countColumn: 'none' })).counts.keys());
+  return (await readTally(run, sources, { countColumn: 'none' })).tally.sequences;
 }

@@ -1,34 +1,38 @@
+import { textAt } from '../../formats/columns/text-column.js';
+import { NONE } from '../../sequences/packed.js';
 import { editCost } from '../bulk/edit-cost.js';
-import { type Counts, neighbours } from '../bulk/sequence-counts.js';
+import type { Tally } from '../bulk/tally.js';
+import { forEachNeighbour } from '../bulk/tally-tables.js';
 import type { Run } from '../run.js';
 import type { Settings } from './settings.js';
 
-export interface Neighbour {
-  barcode: string;
-  count: number;
-  distance: number;
+/** By barcode: the id of a neighbour or `NONE`, and its distance. */
+export interface Neighbours {
+  ids: Uint32Array;
+  distances: Uint32Array;
 }
 
 /**
  * The barcodes to remove, each with the neighbour that removes it. Only the nearest better-ranked barcode is tried,
  * whether or not that one stays, so no barcode's fate depends on another's.
  */
-export async function cureClusters(run: Run, counts: Counts, settings: Settings): Promise<Map<string, Neighbour>> {
+export async function cureClusters(run: Run, tally: Tally, settings: Settings): Promise<Neighbours> {
   const { clusterDistance, metric, depthFold, countThreshold = Infinity } = settings;
   const costs = { insert: settings.insertCost, remove: settings.deleteCost, replace: settings.replaceCost };
   const isWeighted = metric === 'levenshtein' && Object.values(costs).some((cost) => cost !== 1);
   const edits = isWeighted ? Math.floor(clusterDistance / Math.min(...Object.values(costs))) : clusterDistance;
-  const nearest = new Map<string, Neighbour>();
-  if (edits === 0) return nearest;
+  const { sequences, counts } = tally;
+  const [ids, distances] = [0, 1].map(() => new Uint32Array(counts.length).fill(NONE));
+  if (edits === 0) return { ids, distances };
   // Pairs come in the rank order of `a`, so the first of equally near ones is the best ranked.
-  for await (const { a, b, distance: plain } of neighbours(run, { distance: edits, metric }, [...counts])) {
-    const distance = isWeighted ? editCost(a, b, costs) : plain;
-    if (distance > clusterDistance || distance >= (nearest.get(b)?.distance ?? Infinity)) continue;
-    nearest.set(b, { barcode: a, count: counts.get(a) ?? 0, distance });
+  await forEachNeighbour(run, { distance: edits, metric }, [tally], (a, b, plain) => {
+    const distance = isWeighted ? editCost(textAt(sequences, a), textAt(sequences, b), costs) : plain;
+    if (distance > clusterDistance || distance >= distances[b]) return;
+    ids[b] = a;
+    distances[b] = distance;
+  });
+  for (let id = 0; id < counts.length; id++) {
+    if (ids[id] !== NONE && (counts[id] >= countThreshold || counts[ids[id]] / counts[id] < depthFold)) ids[id] = NONE;
   }
-  for (const [barcode, neighbour] of nearest) {
-    const count = counts.get(barcode) ?? 0;
-    if (count >= countThreshold || neighbour.count / count < depthFold) nearest.delete(barcode);
-  }
-  return nearest;
+  return { ids, distances };
 }

@@ -1,60 +1,76 @@
+import { range, take } from '../../sequences/arrays.js';
+import { NONE } from '../../sequences/packed.js';
+import type { TextColumn } from '../../sequences/rows.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import type { ReadFates } from '../bulk/read-fates.js';
-import { distinctExtent, requireRoom, STAGE_BYTES } from '../bulk/room.js';
-import { addCount, type Counts, normalForm } from '../bulk/sequence-counts.js';
+import { idsWhere, isAmong, type Tally, takeCounted } from '../bulk/tally.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
-import { rowsOf } from '../tables.js';
 import { autoDepth } from './auto-depth.js';
-import { cureClusters, type Neighbour } from './cure-clusters.js';
+import { cureClusters, type Neighbours } from './cure-clusters.js';
 import { cureUmis } from './cure-umis.js';
 import type { Sample } from './samples.js';
-import { TAGS_FILE, type Tag, type TagFigures } from './tags.js';
+import { readTags, type TagFigures } from './tags.js';
 
 export interface Lists {
-  allow?: Set<string>;
-  block?: Set<string>;
+  allow?: TextColumn;
+  block?: TextColumn;
 }
+
+/** What can become of a barcode, in the order of the stages. */
+export const FATES = ['kept', 'belowDepth', 'nearAbundantBarcode', 'onBlockList', 'notOnAllowList'] as const;
+export const [KEPT, BELOW_DEPTH, NEAR_ABUNDANT, BLOCKED, NOT_ALLOWED] = FATES.keys();
 
 export interface CuredSample extends Sample, SampleCounts, ReadFates {
   step: Step<TagFigures>;
-  /** The counts before the depth cutoff. */
-  uncut: Counts;
+  /** The barcodes before the depth cutoff. `fates` and `neighbours` go by their ids. */
+  uncut: Tally;
   cutoff: number;
-  removed: { barcode: string; count: number; reason: string; neighbour?: Neighbour }[];
+  /** Places in `FATES`. */
+  fates: Uint8Array;
+  neighbours: Neighbours;
 }
 
 /** From a sample's tags to its barcodes: UMIs, then depth, then clusters, then the lists. */
 export async function cureSample(run: Run, sample: Sample, step: Step<TagFigures>, lists: Lists): Promise<CuredSample> {
   const { name, settings } = sample;
-  const extent = await distinctExtent((await step.readTable(TAGS_FILE)).batches, ['barcode']);
-  requireRoom(run, name, extent, STAGE_BYTES.cure);
-  const tags = rowsOf<Tag>(await step.readTable(TAGS_FILE));
-  const cure = settings.count === 'umis' ? await cureUmis(tags, settings) : undefined;
-  const reads: Counts = cure?.reads ?? new Map();
-  if (!cure) for await (const tag of tags) addCount(reads, normalForm(tag.barcode), tag.reads);
+  const { tags, tally: all } = await readTags(run, name, step);
+  const cure = settings.count === 'umis' ? cureUmis(tags, all.counts.length, settings) : undefined;
   if (cure?.ties) run.warn('Some UMIs have equally many reads of two barcodes. Each went to the first in byte order.');
+  const left = cure ? idsWhere(cure.umis.length, (id) => cure.umis[id] > 0) : range(all.counts.length);
+  const uncut = cure ? takeCounted({ sequences: all.sequences, counts: cure.umis }, left) : all;
+  const reads = take(cure?.reads ?? all.counts, left);
 
-  const uncut = cure?.umis ?? reads;
-  const counts = new Map(uncut);
+  const fates = new Uint8Array(left.length);
   const dropped: ReadFates['dropped'] = { ...step.value.dropped, ...cure?.dropped };
-  const removed: CuredSample['removed'] = [];
-  const remove = (barcode: string, reason: string, neighbour?: Neighbour): void => {
-    removed.push({ barcode, count: counts.get(barcode) ?? 0, reason, neighbour });
-    dropped[reason] = (dropped[reason] ?? 0) + (reads.get(barcode) ?? 0);
-    counts.delete(barcode);
+  const kept = (): Uint32Array => idsWhere(fates.length, (id) => fates[id] === KEPT);
+  const remove = (fate: number, applies: (id: number) => boolean): void => {
+    for (const id of kept().filter(applies)) {
+      fates[id] = fate;
+      dropped[FATES[fate]] = (dropped[FATES[fate]] ?? 0) + reads[id];
+    }
   };
-  const found = settings.autoDepth ? autoDepth(counts.values()) : settings.depth;
+  const found = settings.autoDepth ? autoDepth(uncut.counts) : settings.depth;
   if (found === undefined) run.warn(`${name}: too few different counts for an automatic cutoff, so none was applied.`);
   const cutoff = found ?? 0;
-  for (const [barcode, count] of counts) if (count < cutoff) remove(barcode, 'belowDepth');
-  const near = await cureClusters(run, counts, settings);
-  for (const [barcode, neighbour] of near) remove(barcode, 'nearAbundantBarcode', neighbour);
-  if (near.size > 0) run.warn("Cluster curing discards a removed barcode's count: it is not added to its neighbour.");
-  for (const barcode of counts.keys()) {
-    if (lists.block?.has(barcode)) remove(barcode, 'onBlockList');
-    else if (lists.allow?.has(barcode) === false) remove(barcode, 'notOnAllowList');
+  remove(BELOW_DEPTH, (id) => uncut.counts[id] < cutoff);
+
+  const deep = kept();
+  const near = await cureClusters(run, takeCounted(uncut, deep), settings);
+  const neighbours = { ids: new Uint32Array(fates.length).fill(NONE), distances: new Uint32Array(fates.length) };
+  for (let at = 0; at < deep.length; at++) {
+    if (near.ids[at] === NONE) continue;
+    neighbours.ids[deep[at]] = deep[near.ids[at]];
+    neighbours.distances[deep[at]] = near.distances[at];
   }
-  if (counts.size === 0) run.warn(`${name}: no barcode is left. The report shows where its reads went.`);
-  return { ...sample, step, reads: step.value.reads, dropped, uncut, cutoff, counts, removed };
+  remove(NEAR_ABUNDANT, (id) => neighbours.ids[id] !== NONE);
+  if (fates.includes(NEAR_ABUNDANT))
+    run.warn("Cluster curing discards a removed barcode's count: it is not added to its neighbour.");
+
+  const [isBlocked, isAllowed] = [lists.block, lists.allow].map((list) => list && isAmong(uncut.sequences, list));
+  if (isBlocked) remove(BLOCKED, isBlocked);
+  if (isAllowed) remove(NOT_ALLOWED, (id) => !isAllowed(id));
+  const tally = takeCounted(uncut, kept());
+  if (tally.counts.length === 0) run.warn(`${name}: no barcode is left. The report shows where its reads went.`);
+  return { ...sample, step, reads: step.value.reads, dropped, uncut, cutoff, tally, fates, neighbours };
 }

@@ -1,20 +1,25 @@
+import { textFromStrings } from '../../formats/columns/text-column.js';
 import { type Block, facts, table } from '../../report/blocks.js';
-import { clusterSizes } from '../../report/common-charts.js';
 import { type Series, scatter } from '../../report/point-charts.js';
-import { abundanceCharts, qualityCharts } from '../bulk/charts.js';
-import { pooled } from '../bulk/count-matrix.js';
+import { invert, take } from '../../sequences/arrays.js';
+import { NONE } from '../../sequences/packed.js';
+import type { TextColumn } from '../../sequences/rows.js';
+import { abundanceCharts, addSizes, qualityCharts, type Sizes, sizeChart } from '../bulk/charts.js';
+import type { CountMatrix } from '../bulk/count-matrix.js';
 import { FILTER_REASONS, fateCharts } from '../bulk/read-fates.js';
-import { addCount, type Counts, normalForm, ranked, total } from '../bulk/sequence-counts.js';
+import { normalForm, total } from '../bulk/sequence-counts.js';
+import { idsWhere, isAmong, ranked, tallyOf } from '../bulk/tally.js';
 import type { Run } from '../run.js';
-import type { CuredSample } from './cure.js';
+import { type CuredSample, KEPT } from './cure.js';
 import type { Settings } from './settings.js';
+
+type Test = (id: number) => boolean;
 
 const MAX_SINGLE_PLOTS = 24;
 
-export function addReport(run: Run, samples: CuredSample[], settings: Settings): void {
+export function addReport(run: Run, samples: CuredSample[], matrix: CountMatrix, settings: Settings): void {
   const unit = settings.count === 'umis' ? 'UMIs' : 'Reads';
-  const marked = new Set(settings.highlight?.map(normalForm));
-  const totals = pooled(samples);
+  const marked = textFromStrings(settings.highlight?.map(normalForm) ?? []);
   const stages = {
     'Pass the filter': FILTER_REASONS,
     'Match the pattern': ['noPatternMatch', 'noFeature', 'noGroup'],
@@ -23,18 +28,18 @@ export function addReport(run: Run, samples: CuredSample[], settings: Settings):
     'Pass cluster curing': ['nearAbundantBarcode'],
   };
   const columns = ['Sample', 'Reads', 'Filtered', 'With a barcode', 'Tags', 'Cutoff', 'Barcodes'];
-  const rows = samples.map(({ name, step: { value }, cutoff, counts }) => [
+  const rows = samples.map(({ name, step: { value }, cutoff, tally }) => [
     name,
     value.reads,
     value.filteredReads,
     value.barcodeReads,
     value.tags,
     cutoff,
-    counts.size,
+    tally.counts.length,
   ]);
   run.report(
     'Reads',
-    facts({ Samples: samples.length, Barcodes: totals.size, [`${unit} counted`]: total(totals.values()) }),
+    facts({ Samples: samples.length, Barcodes: matrix.counts.length, [`${unit} counted`]: total(matrix.counts) }),
     fateCharts(samples, stages, 'Pass the lists'),
     table({ title: 'Samples' }, columns, rows),
   );
@@ -48,9 +53,9 @@ export function addReport(run: Run, samples: CuredSample[], settings: Settings):
   const [first, ...others] = (settings.compare ?? []).flatMap((name) => samples.filter((one) => one.name === name));
   run.report(
     'Barcodes',
-    abundanceCharts(samples, unit),
-    samples.some((sample) => sample.settings.clusterDistance > 0) ? clusterSizes(samples.flatMap(familySizes)) : [],
-    others.map((other) => pairPlot(first, other, unit, marked)),
+    abundanceCharts(matrix, unit),
+    samples.some((sample) => sample.settings.clusterDistance > 0) ? sizeChart(samples.map(familySizes)) : [],
+    others.map((other) => pairPlot(run, first, other, unit, marked)),
   );
   run.report(
     'Cutoffs',
@@ -60,47 +65,53 @@ export function addReport(run: Run, samples: CuredSample[], settings: Settings):
 }
 
 /** Each kept barcode, with those that it removed. */
-function familySizes({ counts, removed }: CuredSample): number[] {
-  const taken: Counts = new Map();
-  for (const { neighbour } of removed) if (neighbour) addCount(taken, neighbour.barcode, 1);
-  return [...counts.keys()].map((barcode) => 1 + (taken.get(barcode) ?? 0));
+function familySizes({ fates, neighbours }: CuredSample): Sizes {
+  const members = new Uint32Array(fates.length).fill(1);
+  for (const id of neighbours.ids) if (id !== NONE) members[id]++;
+  return addSizes(
+    new Map(),
+    members.filter((_, id) => fates[id] === KEPT),
+  );
 }
 
-function byKind(points: { kind: string; x: number; y: number }[]): Series[] {
+/** Barcodes as points, in the order of `ids`. The other arrays go by id. */
+function byKind(ids: Uint32Array, [x, y]: Float64Array[], isMarked: Test, isKept: Test): Series[] {
+  const kindOf = (id: number): string => (isMarked(id) ? 'highlighted' : isKept(id) ? 'kept' : 'removed');
   return ['kept', 'removed', 'highlighted'].flatMap((name) => {
-    const own = points.filter(({ kind }) => kind === name);
-    return name === 'highlighted' && own.length === 0
-      ? []
-      : { name, x: own.map(({ x }) => x), y: own.map(({ y }) => y) };
+    const own = take(
+      ids,
+      idsWhere(ids.length, (at) => kindOf(ids[at]) === name),
+    );
+    return name === 'highlighted' && own.length === 0 ? [] : { name, x: take(x, own), y: take(y, own) };
   });
 }
 
-function kindOf(barcode: string, marked: Set<string>, ...samples: CuredSample[]): string {
-  if (marked.has(barcode)) return 'highlighted';
-  return samples.some(({ counts }) => counts.has(barcode)) ? 'kept' : 'removed';
-}
-
-function singlePlot(sample: CuredSample, unit: string, marked: Set<string>): Block {
-  const points = ranked(sample.uncut).map(([barcode, y], at) => ({
-    kind: kindOf(barcode, marked, sample),
-    x: at + 1,
-    y,
-  }));
+function singlePlot(sample: CuredSample, unit: string, marked: TextColumn): Block {
+  const { uncut, fates } = sample;
+  const order = ranked(uncut);
+  const ranks = new Float64Array(invert(order)).map((rank) => rank + 1);
+  const points = byKind(order, [ranks, uncut.counts], isAmong(uncut.sequences, marked), (id) => fates[id] === KEPT);
   const axes = { x: { label: 'Rank', log: true }, y: { label: unit, log: true } };
   const rules = [{ y: sample.cutoff, label: `cutoff ${sample.cutoff}` }];
-  return scatter({ title: sample.name, ...axes, rules }, byKind(points));
+  return scatter({ title: sample.name, ...axes, rules }, points);
 }
 
-function pairPlot(a: CuredSample, b: CuredSample, unit: string, marked: Set<string>): Block {
-  const points = [...new Set([...a.uncut.keys(), ...b.uncut.keys()])].map((barcode) => ({
-    kind: kindOf(barcode, marked, a, b),
-    x: 1 + (a.uncut.get(barcode) ?? 0),
-    y: 1 + (b.uncut.get(barcode) ?? 0),
-  }));
+function pairPlot(run: Run, a: CuredSample, b: CuredSample, unit: string, marked: TextColumn): Block {
+  const both = tallyOf(run, `${a.name} against ${b.name}`, [a.uncut, b.uncut]);
+  const isKept = new Uint8Array(both.counts.length);
+  const counts = [a, b].map(({ uncut, fates }, side) => {
+    const own = new Float64Array(isKept.length).fill(1);
+    for (let id = 0; id < fates.length; id++) {
+      own[both.ids[side][id]] += uncut.counts[id];
+      if (fates[id] === KEPT) isKept[both.ids[side][id]] = 1;
+    }
+    return own;
+  });
+  const points = byKind(ranked(both), counts, isAmong(both.sequences, marked), (id) => isKept[id] === 1);
   const [x, y] = [a, b].map(({ name }) => ({ label: `${name}: ${unit} + 1`, log: true }));
   const rules = [
     { x: a.cutoff && a.cutoff + 1, label: 'cutoff' },
     { y: b.cutoff && b.cutoff + 1, label: 'cutoff' },
   ];
-  return scatter({ title: `${a.name} against ${b.name}, before the cutoff`, x, y, rules }, byKind(points));
+  return scatter({ title: `${a.name} against ${b.name}, before the cutoff`, x, y, rules }, points);
 }

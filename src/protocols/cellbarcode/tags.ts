@@ -2,17 +2,21 @@ import { count } from '../../operations/count.js';
 import { extract } from '../../operations/extract.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
+import { type Counted, joinArrays, Numbering, type Tally, tallyOf } from '../bulk/tally.js';
+import { countedIn, textIn } from '../bulk/tally-tables.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
 import { asSource } from '../tables.js';
 import type { TagPattern } from './pattern.js';
 import type { Sample } from './samples.js';
 
-/** A barcode with one UMI, if the pattern has them. */
-export interface Tag {
-  umi?: string;
-  barcode: string;
-  reads: number;
+/** A row for each barcode with one UMI, if the pattern has them, in the order of the UMIs and then the barcodes. */
+export interface Tags {
+  /** Numbers that are equal for equal UMIs. */
+  umis: Uint32Array;
+  /** Ids among the sample's barcodes. */
+  barcodes: Uint32Array;
+  reads: Float64Array;
 }
 
 export interface TagFigures extends Omit<ReadFates, 'name'> {
@@ -56,4 +60,21 @@ export function tagStep(run: Run, sample: Sample, { pattern, hasUmi }: TagPatter
       filteredCycles: matched.summary.cycles.R1,
     };
   });
+}
+
+/** A sample's tags, and its barcodes with all their reads. */
+export async function readTags(run: Run, name: string, step: Step): Promise<{ tags: Tags; tally: Tally }> {
+  const numbering = new Numbering();
+  const parts: Counted[] = [];
+  const umis: Uint32Array[] = [];
+  for await (const batch of (await step.readTable(TAGS_FILE)).batches) {
+    parts.push(countedIn(batch, 'barcode', 'reads'));
+    if (batch.schema.names.includes('umi')) umis.push(numbering.number(textIn(batch, 'umi')));
+  }
+  const { ids, ...tally } = tallyOf(run, name, parts);
+  const reads = joinArrays(
+    Float64Array,
+    parts.map(({ counts }) => counts),
+  );
+  return { tags: { umis: joinArrays(Uint32Array, umis), barcodes: joinArrays(Uint32Array, ids), reads }, tally };
 }

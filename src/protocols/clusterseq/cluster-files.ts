@@ -2,8 +2,8 @@ import { HamtileError } from '../../errors.js';
 import type { Source } from '../../formats/source.js';
 import { recordDropped } from '../../summary.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
-import { readCounts } from '../bulk/read-counts.js';
 import { lastPart } from '../bulk/samples.js';
+import { readTally } from '../bulk/tally-tables.js';
 import type { Run } from '../run.js';
 
 const MERGED = /^merged_clusters(?:_filtered|_histogram)?\.csv$/;
@@ -29,8 +29,8 @@ export async function readClusterFiles(run: Run): Promise<SampleCounts[]> {
     if (samples.some((sample) => sample.name === name)) {
       throw new HamtileError('input', `${source.name}: another file is also the sample "${name}". Rename one.`);
     }
-    const { counts, summary } = await readCounts(run, [source]);
-    samples.push({ name, counts });
+    const { tally, summary } = await readTally(run, [source]);
+    samples.push({ name, tally });
     run.summary.rows += summary.rows;
     run.summary.count += summary.count;
     for (const [reason, { rows, count }] of Object.entries(summary.dropped))

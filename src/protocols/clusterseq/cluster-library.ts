@@ -1,10 +1,15 @@
+import { sliceText, textAt, textFromStrings } from '../../formats/columns/text-column.js';
+import type { BatchSource } from '../../formats/source.js';
+import { inBatches } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
+import { addSizes, type Sizes } from '../bulk/charts.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import type { ReadFates } from '../bulk/read-fates.js';
-import { distinctExtent, requireRoom, STAGE_BYTES } from '../bulk/room.js';
-import { addCount, type Counts, normalForm, ranked } from '../bulk/sequence-counts.js';
+import { total } from '../bulk/sequence-counts.js';
+import { type Counted, Numbering, ranked, type Tally, tallyOf } from '../bulk/tally.js';
+import { countedIn, textIn } from '../bulk/tally-tables.js';
 import type { Run } from '../run.js';
-import { rowsOf, tableOfRows } from '../tables.js';
+import { type Cell, tableOfRows } from '../tables.js';
 import type { Settings } from './settings.js';
 import { COUNTS_FILE, maskStep, splitStep } from './steps.js';
 import type { Library } from './taglist.js';
@@ -13,8 +18,7 @@ import { wildcardClusters } from './wildcard-clusters.js';
 export interface ClusteredLibrary extends ReadFates {
   /** One for each tag. */
   samples: SampleCounts[];
-  /** The distinct sequences of each cluster. */
-  sizes: number[];
+  sizes: Sizes;
   cycles?: CycleFigures;
 }
 
@@ -30,48 +34,67 @@ export async function clusterLibrary(
   const { numDiffAllowed, method } = settings;
   const split = await splitStep(run, library, stem, settings);
   const masked = await maskStep(run, split, library, stem, settings);
-  const byTag = (): Map<string, Counts> => new Map(library.tags.map((tag) => [tag, new Map()]));
+  const { name, tags } = library;
   const clustered = await run.step(`cluster-${stem}`, [masked, numDiffAllowed, method], async (files) => {
-    const extent = await distinctExtent((await masked.readTable(COUNTS_FILE)).batches, ['tag', 'sequence']);
-    requireRoom(run, library.name, extent, STAGE_BYTES.wildcards);
-    const sequences = byTag();
-    let unknownTag = 0;
-    for await (const { tag, sequence, reads } of rowsOf<{ tag: string; sequence: string; reads: number }>(
-      await masked.readTable(COUNTS_FILE),
-    )) {
-      const own = sequences.get(tag);
-      if (own) addCount(own, normalForm(sequence), reads);
-      else unknownTag += reads;
+    const { byTag, unknownTag } = await splitByTag(await masked.readTable(COUNTS_FILE), tags, 'sequence');
+    const found: (Tally & { members: Uint32Array })[] = [];
+    for (const parts of byTag) {
+      const own = tallyOf(run, name, parts.splice(0));
+      const sequences = await wildcardClusters(run, own, numDiffAllowed, method);
+      const { ids, ...clusters } = tallyOf(run, name, [{ sequences, counts: own.counts }]);
+      const members = new Uint32Array(clusters.counts.length);
+      for (const id of ids[0]) members[id]++;
+      found.push({ ...clusters, members });
     }
-    const rows: [tag: string, barcode: string, reads: number, members: number][] = [];
-    for (const [tag, own] of sequences) {
-      const [reads, members]: Counts[] = [new Map(), new Map()];
-      for await (const { consensus, count } of wildcardClusters(run, own, numDiffAllowed, method)) {
-        addCount(reads, consensus, count);
-        addCount(members, consensus, 1);
+    function* rows(): Generator<Cell[]> {
+      for (const [index, own] of found.entries()) {
+        for (const id of ranked(own)) yield [tags[index], textAt(own.sequences, id), own.counts[id], own.members[id]];
       }
-      for (const [barcode, count] of ranked(reads)) rows.push([tag, barcode, count, members.get(barcode) ?? 0]);
     }
-    await files.writeTable(CLUSTERS_FILE, tableOfRows(['tag', 'barcode', 'reads', 'members'], rows));
+    await files.writeTable(CLUSTERS_FILE, tableOfRows(['tag', 'barcode', 'reads', 'members'], rows()));
     return { unknownTag };
   });
 
-  const kept = await distinctExtent((await clustered.readTable(CLUSTERS_FILE)).batches, ['tag', 'barcode']);
-  requireRoom(run, library.name, kept, STAGE_BYTES.wildcards);
-  const [clusters, sizes]: [Map<string, Counts>, number[]] = [byTag(), []];
-  for await (const row of rowsOf<{ tag: string; barcode: string; reads: number; members: number }>(
-    await clustered.readTable(CLUSTERS_FILE),
-  )) {
-    clusters.get(row.tag)?.set(row.barcode, row.reads);
-    sizes.push(row.members);
-  }
-  for (const [tag, counts] of clusters) {
-    if (counts.size === 0) run.warn(`${library.name}: no read with the tag ${tag} is left. Check it and the markers.`);
+  const sizes: Sizes = new Map();
+  for await (const batch of (await clustered.readTable(CLUSTERS_FILE)).batches)
+    addSizes(sizes, countedIn(batch, 'barcode', 'members').counts);
+  const { byTag } = await splitByTag(await clustered.readTable(CLUSTERS_FILE), tags, 'barcode');
+  const samples = tags.map((tag, index) => ({ name: `${name}.${tag}`, tally: tallyOf(run, name, byTag[index]) }));
+  for (const [index, tag] of tags.entries()) {
+    const { tally } = samples[index];
+    if (tally.counts.length === 0) run.warn(`${name}: no read with the tag ${tag} is left. Check it and the markers.`);
     await run.publish(masked, `${tag}.txt`, `${stem}.${tag}_reads.txt`);
-    await run.writeFile(`${stem}.${tag}_clusters.csv`, [...counts].map((row) => `${row.join(',')}\n`).join(''));
+    await run.writeFile(`${stem}.${tag}_clusters.csv`, linesOf(tally));
   }
   const { reads, cycles } = split.value;
   const dropped = { ...split.value.dropped, ...masked.value, ...clustered.value };
-  const samples = [...clusters].map(([tag, counts]) => ({ name: `${library.name}.${tag}`, counts }));
-  return { name: library.name, reads, dropped, cycles, samples, sizes };
+  return { name, reads, dropped, cycles, samples, sizes };
+}
+
+/** The rows of a step's table for each of `tags`, and the reads of all other tags. A tag's rows lie together. */
+async function splitByTag(
+  { batches }: Omit<BatchSource, 'name'>,
+  tags: string[],
+  column: string,
+): Promise<{ byTag: Counted[][]; unknownTag: number }> {
+  const numbering = new Numbering(textFromStrings(tags));
+  const byTag = tags.map((): Counted[] => []);
+  let unknownTag = 0;
+  for await (const batch of batches) {
+    const numbers = numbering.number(textIn(batch, 'tag'));
+    const { sequences, counts } = countedIn(batch, column, 'reads');
+    for (let from = 0, to = 1; from < numbers.length; from = to++) {
+      while (numbers[to] === numbers[from]) to++;
+      const part = { sequences: sliceText(sequences, from, to), counts: counts.subarray(from, to) };
+      if (numbers[from] < tags.length) byTag[numbers[from]].push(part);
+      else unknownTag += total(part.counts);
+    }
+  }
+  return { byTag, unknownTag };
+}
+
+function* linesOf(tally: Tally): Generator<string> {
+  for (const ids of inBatches(ranked(tally))) {
+    yield Array.from(ids, (id) => `${textAt(tally.sequences, id)},${tally.counts[id]}\n`).join('');
+  }
 }

@@ -1,10 +1,8 @@
 import { bars } from '../../report/bar-charts.js';
 import { facts, table } from '../../report/blocks.js';
-import { clusterSizes } from '../../report/common-charts.js';
-import { abundanceCharts, qualityCharts } from '../bulk/charts.js';
+import { abundanceCharts, qualityCharts, sizeChart } from '../bulk/charts.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import { fateCharts, recordFates } from '../bulk/read-fates.js';
-import { requireRoomToCompare } from '../bulk/room.js';
 import { total } from '../bulk/sequence-counts.js';
 import { fileNames } from '../file-names.js';
 import type { Protocol } from '../protocol.js';
@@ -30,10 +28,9 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
       run.warn('--seed has no effect without --sample-fraction.');
     if (settings.filterRule !== 'each' && settings.minCountForFilter === 0)
       run.warn('--filter-rule has no effect without --min-count-for-filter.');
-    const reads = samples.map(({ counts }) => total(counts.values()));
-    requireRoomToCompare(run, samples, true);
+    const reads = samples.map(({ tally }) => total(tally.counts));
     const merged = await mergeSamples(run, samples, settings);
-    const figures = { samples: samples.length, barcodes: merged.barcodes.length, filtered: merged.filtered.length };
+    const figures = { samples: samples.length, barcodes: merged.matrix.counts.length, filtered: merged.filtered };
     Object.assign(run.summary, figures);
     run.report(
       'Samples',
@@ -41,13 +38,13 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
       table(
         { title: 'Before the merge' },
         ['Sample', 'Reads', 'Clusters'],
-        samples.map(({ name, counts }, at) => [name, reads[at], counts.size]),
+        samples.map(({ name, tally }, at) => [name, reads[at], tally.counts.length]),
       ),
       bars(
         { title: 'Merged clusters by their reads', x: 'Clusters' },
         merged.histogram.map(([name, value]) => ({ name, value })),
       ),
-      abundanceCharts(merged.samples, 'Reads'),
+      abundanceCharts(merged.matrix, 'Reads'),
     );
   },
 };
@@ -66,7 +63,7 @@ async function clusterReads(run: Run, settings: Settings): Promise<SampleCounts[
     'Reads',
     fateCharts(done, STAGES, 'Have a listed tag'),
     qualityCharts('Reads', done),
-    clusterSizes(done.flatMap(({ sizes }) => sizes)),
+    sizeChart(done.map(({ sizes }) => sizes)),
   );
   return done.flatMap(({ samples }) => samples);
 }
