@@ -1,6 +1,11 @@
+import { HamtileError } from '../errors.js';
 import { startsWith } from './byte-stream.js';
 import { READ_FORMATS } from './reads/formats.js';
-import type { TableReader } from './table.js';
+import type { OpenSource, TableReader } from './table.js';
+import { decodeText } from './text/encoding.js';
+import { describeUnreadFormat } from './unread-formats.js';
+
+const HEAD_BYTES = 64 * 1024;
 
 export interface InputFormat {
   /** The value of `--input-format`, and of `format` in the summary. */
@@ -50,6 +55,24 @@ export const INPUT_FORMATS: InputFormat[] = [
     load: async () => (await import('./delimited/read-delimited.js')).readDelimited,
   },
 ];
+
+/** Unless the format is binary, this also turns `source.bytes` into UTF-8. */
+export async function detectFormat(source: OpenSource): Promise<InputFormat> {
+  const given = INPUT_FORMATS.find(({ name }) => name === source.options.inputFormat);
+  const match = async (binary: boolean): Promise<InputFormat | undefined> => {
+    if (given) return Boolean(given.binary) === binary ? given : undefined;
+    const head = (await source.bytes.peek(HEAD_BYTES)).subarray(0, HEAD_BYTES);
+    return INPUT_FORMATS.find((format) => Boolean(format.binary) === binary && format.matches(head));
+  };
+  const binary = await match(true);
+  if (binary) return binary;
+  const unread = given ? undefined : describeUnreadFormat(await source.bytes.peek(HEAD_BYTES));
+  if (unread) throw new HamtileError('input', `${source.name}: this file is ${unread}`);
+  await decodeText(source);
+  const text = await match(false);
+  if (text) return text;
+  throw new HamtileError('input', `${source.name}: not a format that hamtile reads. Save it as TSV, CSV or FASTQ.`);
+}
 
 /** Two values that follow each other without a comma, or one object whose sequence is not in an array. */
 function isJsonLines(head: Buffer): boolean {

@@ -1,17 +1,12 @@
 import { HamtileError } from '../errors.js';
 import type { Monitor } from '../progress.js';
 import type { InputSummary, Summary } from '../summary.js';
-import { ByteStream } from './byte-stream.js';
 import { withUniqueNames } from './columns/unique-names.js';
 import { decompress } from './compression/decompress.js';
-import { INPUT_FORMATS, type InputFormat } from './detect.js';
-import { describeBytes, EXPANSION_ALLOWANCE, MAX_EXPANSION } from './limits.js';
-import type { BatchSource, ByteSource, Source } from './source.js';
-import { type OpenSource, sliceColumns, type Table, type TableBatch, type TableOptions } from './table.js';
-import { decodeText } from './text/encoding.js';
-import { describeUnreadFormat } from './unread-formats.js';
-
-const HEAD_BYTES = 64 * 1024;
+import { detectFormat } from './detect.js';
+import { openSource } from './open-source.js';
+import type { BatchSource, Source } from './source.js';
+import { sliceColumns, type Table, type TableBatch, type TableOptions } from './table.js';
 
 export interface SourceTable extends Table {
   name: string;
@@ -75,69 +70,6 @@ export async function readTable(
     await close();
     throw damage ? placed(damage, stopOf(error)) : error;
   }
-}
-
-function openSource(
-  source: ByteSource,
-  options: TableOptions,
-  findings: InputSummary,
-  warnings: string[],
-  monitor: Monitor,
-): Omit<OpenSource, 'onClose'> {
-  const { name } = source;
-  let stored = 0;
-  let unpacked = 0;
-  let failed = false;
-  async function* counted(): AsyncGenerator<Uint8Array> {
-    try {
-      for await (const chunk of source.chunks()) {
-        monitor.signal?.throwIfAborted();
-        stored += chunk.length;
-        monitor.onProgress?.({ stage: 'read', done: stored, total: source.size });
-        yield chunk;
-      }
-    } catch (error) {
-      failed = true;
-      throw error;
-    }
-  }
-  return {
-    name,
-    options,
-    findings,
-    bytes: new ByteStream(counted()),
-    hasFailed: () => failed || Boolean(monitor.signal?.aborted),
-    warn(message) {
-      if (!warnings.includes(`${name}: ${message}`)) warnings.push(`${name}: ${message}`);
-    },
-    countUnpacked(bytes) {
-      monitor.signal?.throwIfAborted();
-      unpacked += bytes;
-      const limit = Math.min(source.maxDecompressedBytes ?? Infinity, EXPANSION_ALLOWANCE + MAX_EXPANSION * stored);
-      if (unpacked <= limit) return;
-      throw new HamtileError(
-        'limit',
-        `${name}: decompresses to more than the limit of ${describeBytes(limit)}. Split it, or unpack it first.`,
-      );
-    },
-  };
-}
-
-async function detectFormat(source: OpenSource): Promise<InputFormat> {
-  const given = INPUT_FORMATS.find(({ name }) => name === source.options.inputFormat);
-  const match = async (binary: boolean): Promise<InputFormat | undefined> => {
-    if (given) return Boolean(given.binary) === binary ? given : undefined;
-    const head = (await source.bytes.peek(HEAD_BYTES)).subarray(0, HEAD_BYTES);
-    return INPUT_FORMATS.find((format) => Boolean(format.binary) === binary && format.matches(head));
-  };
-  const binary = await match(true);
-  if (binary) return binary;
-  const unread = given ? undefined : describeUnreadFormat(await source.bytes.peek(HEAD_BYTES));
-  if (unread) throw new HamtileError('input', `${source.name}: this file is ${unread}`);
-  await decodeText(source);
-  const text = await match(false);
-  if (text) return text;
-  throw new HamtileError('input', `${source.name}: not a format that hamtile reads. Save it as TSV, CSV or FASTQ.`);
 }
 
 /** Once the compressed data is known to be damaged, batches are only counted, to name the last row that was read. */

@@ -9,7 +9,6 @@ import { NONE } from '../sequences/packed.js';
 import { recordDropped, type Summary } from '../summary.js';
 import { EngineRun } from './engine/engine-run.js';
 import { type DistinctInput, readDistinct } from './engine/read-distinct.js';
-import { inputOptions } from './input/sequence-rows.js';
 import type { Inputs, Operation, Result } from './operation.js';
 import {
   distanceOption,
@@ -21,6 +20,7 @@ import {
   warnOfUnusedRatio,
 } from './options/engine-options.js';
 import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
 import { choice, integer, toggle } from './options/option.js';
 import { VIEWS } from './results/cluster-views.js';
 

@@ -10,11 +10,11 @@ import { rankOrder } from '../sequences/rank.js';
 import { spell } from '../sequences/spell.js';
 import { EngineRun } from './engine/engine-run.js';
 import { type DistinctInput, type OtherFigures, readDistinct } from './engine/read-distinct.js';
-import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
 import { againstInput, againstOf, againstOptions } from './options/against.js';
 import { metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
 import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
 import { choice } from './options/option.js';
 import {
   distanceColumn,

@@ -8,10 +8,10 @@ import { MAX_LENGTH, NONE, type SequenceSet } from '../sequences/packed.js';
 import { rankOrder } from '../sequences/rank.js';
 import { EngineRun } from './engine/engine-run.js';
 import { type OtherFigures, readDistinct } from './engine/read-distinct.js';
-import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
 import { distanceOption, metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
 import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
 import { choice, integer, text } from './options/option.js';
 import {
   annotatedRows,

@@ -6,11 +6,11 @@ import { measureBetween } from '../sequences/distance.js';
 import { rankOrder } from '../sequences/rank.js';
 import { EngineRun } from './engine/engine-run.js';
 import { type OtherFigures, readDistinct } from './engine/read-distinct.js';
-import { inputOptions } from './input/sequence-rows.js';
 import type { Operation } from './operation.js';
 import { againstInput, againstOf, againstOptions } from './options/against.js';
 import { distanceOption, metricOptions, resourceOptions, searchRules } from './options/engine-options.js';
 import { extractionInputs } from './options/extraction-options.js';
+import { inputOptions } from './options/input-options.js';
 import {
   BATCH_ROWS,
   distanceColumn,

@@ -1,9 +1,10 @@
 import { type Data, Field, Schema, Uint64, Utf8 } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
 import { toText } from '../formats/columns/cast.js';
-import { utf8Data, validityOf, viewOf } from '../formats/columns/text-column.js';
+import { countColumn } from '../formats/columns/count-column.js';
+import { rowOfByte, utf8Data, validityOf, viewOf } from '../formats/columns/text-column.js';
 import { splitHeaders } from '../formats/reads/headers.js';
-import { pickReads, rowRange, uint64Data } from '../formats/reads/read-batch.js';
+import { pickReads, rowRange } from '../formats/reads/read-batch.js';
 import { emptySpans, joinSpans, pickSpans, type Spans, spansOf } from '../formats/reads/spans.js';
 import type { TableBatch } from '../formats/table.js';
 import type { TextColumn } from '../sequences/rows.js';
@@ -88,7 +89,7 @@ export class ReadColumns {
     }
     if (hasCounts) {
       add('count', ({ reads: { records }, rows }) =>
-        uint64Data(new Float64Array(rows.length).map((_, row) => records.counts?.[rows[row]] ?? 1)),
+        countColumn(new Float64Array(rows.length).map((_, row) => records.counts?.[rows[row]] ?? 1)),
       );
     }
     for (const { name, index } of others) add(name, ({ reads, rows }) => pickReads(reads.records, rows).column(index));
@@ -181,7 +182,7 @@ function strayCharacter(
   noun: string,
   place: (row: number) => string,
 ): Error {
-  const row = offsets.findIndex((offset) => offset > at) - 1;
+  const row = rowOfByte({ bytes, offsets }, at);
   const shown = bytes[at] < 127 ? JSON.stringify(String.fromCharCode(bytes[at])) : 'a character outside ASCII';
   return new HamtileError('input', `${place(row)}: ${shown} is not ${noun}. Correct the record, or remove it.`);
 }

@@ -1,7 +1,7 @@
 import { type Data, DataType, Precision, Vector } from 'apache-arrow';
 
 /** A number as exact digits, which a double may be unable to hold. */
-export class Digits {
+class Digits {
   readonly text: string;
 
   constructor(text: string) {

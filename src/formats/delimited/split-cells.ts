@@ -1,4 +1,5 @@
 import { MAX_COLUMNS } from '../limits.js';
+import { doubled } from '../reads/spans.js';
 
 const TAB = 9;
 const LINE_FEED = 10;
@@ -118,10 +119,4 @@ function trimEnd(block: Buffer, start: number, from: number): number {
     end = last;
   }
   return end;
-}
-
-function doubled(values: Int32Array): Int32Array {
-  const larger = new Int32Array(2 * values.length);
-  larger.set(values);
-  return larger;
 }

@@ -1,4 +1,5 @@
 import { HamtileError } from '../../errors.js';
+import { viewOf } from '../columns/text-column.js';
 import type { OpenSource, Table } from '../table.js';
 import { LineReader } from '../text/lines.js';
 import { asPhred33, chooseEncoding, type QualityEncoding } from './quality-encoding.js';
@@ -8,6 +9,9 @@ import { sizedTable } from './sized-records.js';
 import { SpanList } from './spans.js';
 
 const [LINE_FEED, SPACE, HASH, PLUS, AT_SIGN] = Buffer.from('\n #+@');
+
+/** Below this, a loop finds the ends of a record's lines sooner than calls of `indexOf` do. */
+const SHORT_RECORD_BYTES = 256;
 
 export function readFastq(source: OpenSource): Promise<Table> {
   return sizedTable(fastqRecords(source), true);
@@ -69,14 +73,16 @@ class FastqParser {
 
   /** Takes records for as long as they are four lines with no padding, and returns where it stopped. */
   #plainRecords(block: Buffer, from: number): number {
+    const words = viewOf(block);
     let start = from;
+    let isShort = false;
     while (start < block.length && block[start] === AT_SIGN && block[start + 1] > SPACE) {
-      const headerEnd = block.indexOf(LINE_FEED, start);
-      const sequenceEnd = block.indexOf(LINE_FEED, headerEnd + 1);
+      const headerEnd = lineEnd(block, words, start, isShort);
+      const sequenceEnd = lineEnd(block, words, headerEnd + 1, isShort);
       if (sequenceEnd < 0 || sequenceEnd + 2 >= block.length || block[sequenceEnd + 1] !== PLUS) break;
       const plusEnd =
         block[sequenceEnd + 2] === LINE_FEED ? sequenceEnd + 2 : block.indexOf(LINE_FEED, sequenceEnd + 2);
-      const qualityEnd = block.indexOf(LINE_FEED, plusEnd + 1);
+      const qualityEnd = lineEnd(block, words, plusEnd + 1, isShort);
       if (qualityEnd - plusEnd !== sequenceEnd - headerEnd) break;
       const isPadded =
         block[headerEnd - 1] <= SPACE ||
@@ -88,6 +94,7 @@ class FastqParser {
       this.sequences.add(headerEnd + 1, sequenceEnd);
       this.qualities.add(plusEnd + 1, qualityEnd);
       this.records++;
+      isShort = qualityEnd - start < SHORT_RECORD_BYTES;
       start = qualityEnd + 1;
     }
     return start;
@@ -127,4 +134,16 @@ class FastqParser {
     const way = 'Copy the file again, or remove the record';
     return new HamtileError('input', `${this.#file} record ${this.records + 1}: ${cause}. ${way}.`);
   }
+}
+
+/** The next line feed from `start` on, or -1. */
+function lineEnd(block: Buffer, words: DataView, start: number, isShort: boolean): number {
+  let at = start;
+  // Four bytes at a time: (x - 0x01010101) & ~x has the top bit set in the first byte of x that is zero.
+  for (const last = isShort ? block.length - 4 : -1; at <= last; at += 4) {
+    const word = words.getInt32(at, true) ^ 0x0a0a0a0a;
+    const found = (word - 0x01010101) & ~word & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & (~found + 1))) >> 3);
+  }
+  return block.indexOf(LINE_FEED, at);
 }

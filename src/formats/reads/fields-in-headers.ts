@@ -1,10 +1,10 @@
 import { Field, type RecordBatch, Schema, Utf8 } from 'apache-arrow';
 import { HamtileError } from '../../errors.js';
 import { concatenateText, toText } from '../columns/cast.js';
-import { textFromStrings, utf8Data } from '../columns/text-column.js';
+import { takeText, textFromStrings, utf8Data } from '../columns/text-column.js';
 import { toRecordBatch } from '../table.js';
 import type { WritableTable } from '../write-table.js';
-import { constantSpans, joinSpans, pickSpans, type Spans, spansOf } from './spans.js';
+import { constantSpans, joinSpans, type Spans, spansOf } from './spans.js';
 
 // A table of extracted reads says in its schema where FASTQ and FASTA output is to hold its fields, so that a result
 // which was stored as Arrow can still be written that way.
@@ -52,7 +52,7 @@ export function withFieldsInHeaders(table: WritableTable): WritableTable {
       );
       const children = columns.map((column) => {
         const text = concatenateText(mates.map((mate) => joinSpans(parts(column, mate))));
-        return utf8Data(mates.length === 1 ? text : joinSpans([pickSpans(spansOf(text), order)]));
+        return utf8Data(mates.length === 1 ? text : takeText(text, order));
       });
       yield toRecordBatch(records, { size: order.length, column: (index) => children[index] });
       before += size;

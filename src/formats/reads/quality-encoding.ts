@@ -1,4 +1,5 @@
 import { HamtileError } from '../../errors.js';
+import { rowOfByte } from '../columns/text-column.js';
 import type { OpenSource } from '../table.js';
 import { once } from './read-batch.js';
 import { joinSpans, type Spans, spansOf } from './spans.js';
@@ -57,7 +58,7 @@ function convert(qualities: Spans, encoding: 'phred64' | 'solexa', place: (row: 
   const { bytes, offsets } = joinSpans([qualities]);
   for (let at = 0; at < bytes.length; at++) {
     if (table[bytes[at]] === 0) {
-      const row = offsets.findIndex((offset) => offset > at) - 1;
+      const row = rowOfByte({ bytes, offsets }, at);
       const cause = `the quality ${JSON.stringify(String.fromCharCode(bytes[at]))} does not exist in ${encoding}`;
       throw new HamtileError('input', `${place(row)}: ${cause}. Give the file's encoding with --quality-encoding.`);
     }

@@ -1,9 +1,10 @@
-import { type Data, Field, makeData, Schema, Uint64, Utf8 } from 'apache-arrow';
+import { type Data, Field, Schema, Uint64, Utf8 } from 'apache-arrow';
 import { toText } from '../columns/cast.js';
-import { utf8Data, validityOf } from '../columns/text-column.js';
+import { countColumn } from '../columns/count-column.js';
+import { takeText, utf8Data, validityOf } from '../columns/text-column.js';
 import type { Table, TableBatch } from '../table.js';
 import { splitHeaders } from './headers.js';
-import { joinSpans, pickSpans, type Spans, spansOf } from './spans.js';
+import { joinSpans, pickSpans, type Spans } from './spans.js';
 
 /** The bits of a SAM flag that say what kind of read a record holds. */
 export const FLAG = {
@@ -53,7 +54,7 @@ export function pickReads(batch: ReadBatch, rows: Int32Array): ReadBatch {
     column(index) {
       const data = batch.column(index);
       const validity = data.nullCount > 0 ? validityOf(rows.length, (row) => data.getValid(rows[row])) : undefined;
-      return utf8Data(joinSpans([pickSpans(spansOf(toText(data)), rows)]), validity);
+      return utf8Data(takeText(toText(data), rows), validity);
     },
   };
 }
@@ -81,19 +82,10 @@ export function recordTable(records: AsyncIterable<ReadRecords>, has: { quality:
 }
 
 function recordColumn(records: ReadRecords, name: string): Data {
-  if (name === 'count' && records.counts) return uint64Data(records.counts);
+  if (name === 'count' && records.counts) return countColumn(records.counts);
   if (name === 'sequence') return utf8Data(joinSpans([records.sequences()]));
   const qualities = name === 'quality' && records.qualities();
   return utf8Data(joinSpans([qualities || splitHeaders(records.headers)[name === 'name' ? 0 : 1]]));
-}
-
-export function uint64Data(counts: Float64Array): Data<Uint64> {
-  const words = new Uint32Array(counts.length * 2);
-  for (let row = 0; row < counts.length; row++) {
-    words[2 * row] = counts[row] % 2 ** 32;
-    words[2 * row + 1] = counts[row] / 2 ** 32;
-  }
-  return makeData({ type: new Uint64(), length: counts.length, nullCount: 0, data: new BigUint64Array(words.buffer) });
 }
 
 /** Puts back an item that was taken to look at. */

@@ -9,9 +9,10 @@ import type { SequenceSet } from '../../sequences/packed.js';
 import type { SequenceRows } from '../../sequences/rows.js';
 import { emptySummary, recordDropped, type Summary } from '../../summary.js';
 import { findName } from '../input/choose-columns.js';
-import { type InputOptions, readSequenceRows } from '../input/sequence-rows.js';
+import { readSequenceRows } from '../input/sequence-rows.js';
 import type { Inputs } from '../operation.js';
 import type { MetricOptions } from '../options/engine-options.js';
+import type { InputOptions } from '../options/input-options.js';
 import type { EngineRun } from './engine-run.js';
 
 export interface Grouping {

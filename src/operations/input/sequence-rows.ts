@@ -15,8 +15,6 @@ import { SequenceCleaner, trimText } from './clean-sequences.js';
 import { openInput, type ReadSettings } from './open-input.js';
 import { decimalMarkOf, readCounts } from './read-counts.js';
 
-export { type InputOptions, inputOptions } from '../options/input-options.js';
-
 /** `batch` holds the input's columns as given, with any rows of `keepDropped`. It is built when it is first asked for. */
 export type InputRows = SequenceRows & { batch: RecordBatch };
 

@@ -1,9 +1,11 @@
 import { type Data, Field, makeData, RecordBatch, Schema, Struct, Uint16, Uint32, Uint64, Utf8 } from 'apache-arrow';
 import { utf8Data, validityOf } from '../../formats/columns/text-column.js';
 import { take } from '../../sequences/arrays.js';
-import { type Counts, NONE, type Packed, type SequenceSet } from '../../sequences/packed.js';
+import { NONE, type Packed, type SequenceSet } from '../../sequences/packed.js';
 import { spell } from '../../sequences/spell.js';
 import type { Grouping } from '../engine/read-distinct.js';
+
+export { countColumn } from '../../formats/columns/count-column.js';
 
 export const BATCH_ROWS = 32_768;
 
@@ -50,15 +52,6 @@ export function validWhere(ids: Uint32Array): Uint8Array | undefined {
 /** Null for `NONE`. */
 export function sequenceColumn(packed: Packed, ids: Uint32Array): Data {
   return utf8Data(spell(packed, ids), validWhere(ids));
-}
-
-export function countColumn(counts: Counts): Data {
-  const halves = new Uint32Array(2 * counts.length);
-  for (let row = 0; row < counts.length; row++) {
-    halves[2 * row] = counts[row];
-    halves[2 * row + 1] = counts[row] / 2 ** 32;
-  }
-  return makeData({ type: new Uint64(), length: counts.length, data: new BigUint64Array(halves.buffer) });
 }
 
 export function numberColumn(data: Uint32Array, nullBitmap?: Uint8Array): Data {

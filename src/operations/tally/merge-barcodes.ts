@@ -1,7 +1,7 @@
 import { numberClusters } from '../../clustering/clusters.js';
 import type { Partition } from '../../clustering/method.js';
 import { HamtileError } from '../../errors.js';
-import { textAt } from '../../formats/columns/text-column.js';
+import { rowOfByte, textAt } from '../../formats/columns/text-column.js';
 import { range, take } from '../../sequences/arrays.js';
 import { DistinctCounter } from '../../sequences/distinct-counter.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
@@ -53,7 +53,7 @@ function requireBases(column: TextColumn, name: string): void {
   const { bytes, offsets } = column;
   const at = findInvalid(bytes, 0, offsets[offsets.length - 1]);
   if (at < 0) return;
-  const value = textAt(column, offsets.findIndex((offset) => offset > at) - 1).slice(0, 60);
+  const value = textAt(column, rowOfByte(column, at)).slice(0, 60);
   const cause = `${JSON.stringify(value)} in column "${name}" is not DNA`;
   throw new HamtileError(
     'input',

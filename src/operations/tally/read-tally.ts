@@ -1,9 +1,10 @@
 import { HamtileError } from '../../errors.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
+import { takeText } from '../../formats/columns/text-column.js';
 import { closingOnError, type StartedTable } from '../../formats/read-tables.js';
 import { rowRange } from '../../formats/reads/read-batch.js';
-import { constantSpans, joinSpans, pickSpans, spansOf } from '../../formats/reads/spans.js';
+import { constantSpans, joinSpans } from '../../formats/reads/spans.js';
 import { type Distinct, DistinctCounter } from '../../sequences/distinct-counter.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { SequenceRows, TextColumn } from '../../sequences/rows.js';
@@ -120,7 +121,7 @@ function withoutFailing(rows: SequenceRows, tests: Test[], summary: Summary): Se
   }
   if (!isDropped.includes(1)) return rows;
   const kept = rowRange(0, size).filter((row) => !isDropped[row]);
-  const pick = (column: TextColumn): TextColumn => joinSpans([pickSpans(spansOf(column), kept)]);
+  const pick = (column: TextColumn): TextColumn => takeText(column, kept);
   return {
     size: kept.length,
     sequences: pick(rows.sequences),

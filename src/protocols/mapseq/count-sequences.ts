@@ -1,5 +1,5 @@
 import { HamtileError } from '../../errors.js';
-import { copyBytes, gatherText, viewOf } from '../../formats/columns/text-column.js';
+import { copyBytes, takeText, viewOf } from '../../formats/columns/text-column.js';
 import { shareProgress } from '../../formats/read-table.js';
 import { quotedName, sameFragment } from '../../formats/reads/read-names.js';
 import type { Spans } from '../../formats/reads/spans.js';
@@ -142,10 +142,10 @@ function joinBases(reads: Reads, window: Window): { rows: SequenceRows; total: n
   return { rows: { size, sequences: { bytes, offsets }, counts, groups: [], place }, total, tooShort };
 }
 
-function pickRows({ sequences: { bytes, offsets }, counts, place }: SequenceRows, picked: number[]): SequenceRows {
+function pickRows({ sequences, counts, place }: SequenceRows, picked: number[]): SequenceRows {
   return {
     size: picked.length,
-    sequences: gatherText(bytes, Int32Array.from(picked.flatMap((row) => [offsets[row], offsets[row + 1]]))),
+    sequences: takeText(sequences, picked),
     counts: counts && Float64Array.from(picked, (row) => counts[row]),
     groups: [],
     place: (row) => place(picked[row]),

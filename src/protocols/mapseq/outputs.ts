@@ -1,5 +1,5 @@
 import { type Data, Field, Float64, makeData, Schema } from 'apache-arrow';
-import { gatherText, textFromStrings, utf8Data } from '../../formats/columns/text-column.js';
+import { takeText, textFromStrings, utf8Data } from '../../formats/columns/text-column.js';
 import type { BatchSource } from '../../formats/source.js';
 import {
   countColumn,
@@ -26,13 +26,7 @@ const MATRIX_CELLS_AT_ONCE = 2 ** 19;
 
 /** A column of `names[codes[i]]`. */
 function named(names: readonly string[], codes: ArrayLike<number>): Data {
-  const { bytes, offsets } = textFromStrings(names);
-  const spans = new Int32Array(2 * codes.length);
-  for (let row = 0; row < codes.length; row++) {
-    spans[2 * row] = offsets[codes[row]];
-    spans[2 * row + 1] = offsets[codes[row] + 1];
-  }
-  return utf8Data(gatherText(bytes, spans));
+  return utf8Data(takeText(textFromStrings(names), codes));
 }
 
 /**

@@ -59,7 +59,7 @@ export const settingsSchema = v.strictObject({
 export type Settings = v.InferOutput<typeof settingsSchema>;
 
 /** The most bases of each field. All but the barcode are compared as one number or one word. */
-export const FIELD_LIMITS = { vbcRead: MAX_LENGTH, spikeseq: 32, libtag: 15, umi: 32, ssi: 15 };
+const FIELD_LIMITS = { vbcRead: MAX_LENGTH, spikeseq: 32, libtag: 15, umi: 32, ssi: 15 };
 export type FieldName = keyof typeof FIELD_LIMITS;
 
 export function fieldLength(settings: Settings, field: FieldName | 'r1' | 'r2'): number {
