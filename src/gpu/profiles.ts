@@ -6,7 +6,7 @@ function scaledCosts(row: number, scale: number): DeviceCosts {
     row,
     residentRow: 60 * scale,
     cell(kernel, length) {
-      if (kernel.band !== undefined) return scale * 0.12 * (kernel.band + 1) ** 2;
+      if (kernel.band !== undefined) return scale * 0.1 * (kernel.band + 1) ** 2;
       if (kernel.metric === 'levenshtein') return scale * (12 + 0.45 * bandColumns(kernel, length));
       if (kernel.width > 4 || kernel.ragged) return scale * 4;
       return scale * (kernel.width === 1 ? 0.11 : 0.15 * kernel.width ** 1.5) * (kernel.unknown === 'none' ? 1 : 1.3);

@@ -1,7 +1,7 @@
 import { range } from '../sequences/arrays.js';
 import { sharedCopy } from './threads/shared-memory.js';
 
-const SWEEP_IDS_PER_UNION = 500;
+const SWEEP_IDS_PER_UNION = 200;
 
 /**
  * Disjoint sets of ids. A set's root is its smallest id, so the labels do not depend on the order of the unions.

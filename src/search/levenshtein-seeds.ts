@@ -10,10 +10,10 @@ interface Placement {
 /**
  * Seeds that survive any `errors` edits between a left row of `chances.length` bases and a right one of `rightLength`.
  *
- * Cut the left row into `errors` + `intact` segments, and charge each insertion to the segment that follows it. At
- * least `intact` segments have no edit, and reappear in the right row at some shift. Take the first `intact` of them:
- * then every segment skipped on the way has an edit, and every change of shift costs as many. Each choice of segments
- * and shifts that fits within `errors` is one pass.
+ * Cut the left row into `errors` + `intact` segments, and charge each insertion to the segment that follows it. Going
+ * along them, take a segment whenever the segments so far outnumber their edits by more than ever before. That happens
+ * at least `intact` times. Each of those has no edit, and the segments skipped before it have as many edits as they are
+ * many, which bounds the change of shift. Each such choice of segments and shifts is one pass.
  *
  * Without `rightLength`, a block is joined with itself and each pair is tried both ways round. In one of them the first
  * indel shifts forward, and a backward shift of s then takes 2 (s + 1) edits in all.
@@ -58,9 +58,8 @@ function* place(
   const finalShift = rightLength - segments[segments.length - 1].to;
   for (let skipped = 0; skipped <= errors && skipped + intact <= segments.length; skipped++) {
     const segment = segments[skipped];
-    const widest = skipped === 0 ? 0 : errors;
-    for (let next = shift - widest; next <= shift + widest; next++) {
-      const left = errors - Math.max(skipped, Math.abs(next - shift));
+    const left = errors - skipped;
+    for (let next = shift - skipped; next <= shift + skipped; next++) {
       if (Math.abs(finalShift - next) > left || segment.from + next < 0 || segment.to + next > rightLength) continue;
       if (intact === 1) {
         yield [{ segment, shift: next }];

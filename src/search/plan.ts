@@ -23,6 +23,8 @@ const MAX_PASSES = 2048;
 const PASS_ROWS = 500;
 /** What a row that the host's filter drops has cost, as a share of one that is bucketed. */
 const FILTER_SHARE = 0.2;
+/** The rows that pass the filter for each row of the smaller side because they are related to it, and not by chance. */
+const RELATIVES = 2;
 const NO_SEED: SeedPair['left'] = [];
 
 export function isSeeded({ passes }: Plan): boolean {
@@ -61,7 +63,10 @@ export function planJoin(join: Join, rules: SearchRules, costs: DeviceCosts, isR
         ? hammingDesigns(chances, errors, maxPasses)
         : levenshteinDesigns(chances, left === right ? undefined : right.maxLength, errors, maxPasses);
     for (const design of designs) {
-      const passedFilter = filtered * Math.min(design.passCount, smaller * design.meetings);
+      const passedFilter = Math.min(
+        filtered * design.passCount,
+        smaller * (filtered * design.meetings + RELATIVES * design.passCount),
+      );
       const estimate = design.passCount * passCost + passedFilter * costs.row + design.meetings * denseCost;
       if (estimate < cost) [best, cost] = [design, estimate];
       // More passes can only save on meetings, and those are already negligible.

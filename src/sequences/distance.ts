@@ -1,4 +1,4 @@
-import { countBits } from './bits.js';
+import { countBits, lowestBit } from './bits.js';
 import { editDistance } from './edit-distance.js';
 import { lengthOf, MAX_LENGTH, type Packed, startOf, widthOf } from './packed.js';
 import { reverseComplements } from './strands.js';
@@ -45,6 +45,7 @@ export function measureOneStrand(
         : INCOMPARABLE;
     // Between equal lengths an insertion needs a deletion, so nothing beats two substitutions or fewer.
     if (metric === 'hamming' || substitutions <= 2) return substitutions;
+    if (isOneIndel(left, leftStart, leftLength, right, rightStart, rightLength)) return 1;
     const band = Math.min(substitutions, limit);
     return editDistance(left, leftStart, leftLength, right, rightStart, rightLength, wildcard, band);
   };
@@ -68,4 +69,27 @@ function hammingDistance(
     );
   }
   return distance;
+}
+
+/** A shortcut for the commonest case, in sequences of one word: after their first difference, they agree one base apart. */
+function isOneIndel(
+  left: Packed,
+  a: number,
+  leftLength: number,
+  right: Packed,
+  b: number,
+  rightLength: number,
+): boolean {
+  if (Math.abs(leftLength - rightLength) !== 1 || leftLength + rightLength > 64) return false;
+  if (left.unknown?.[a] || right.unknown?.[b]) return false;
+  const leftShift = leftLength > rightLength ? 1 : 0;
+  let inPlace = 0;
+  let shifted = 0;
+  for (let plane = 0; plane < 2; plane++) {
+    const leftBits = left.planes[2 * a + plane];
+    const rightBits = right.planes[2 * b + plane];
+    inPlace |= leftBits ^ rightBits;
+    shifted |= (leftBits >>> leftShift) ^ (rightBits >>> (1 - leftShift));
+  }
+  return inPlace === 0 || shifted >>> lowestBit(inPlace) === 0;
 }
