@@ -58,11 +58,13 @@ export async function carlinRun(bench: Bench): Promise<void> {
     seconds.push(timing.seconds);
     peakBytes = Math.max(peakBytes, timing.peakBytes ?? 0);
   }
-  const share = (await countRight(output, truth)) / umis;
+  const { right, wrong } = await judgeCalls(output, truth);
+  const share = right / umis;
   ensure(share > 0.99, `only ${share} of the UMIs have their true allele`);
   bench.record({ workload, measure: 'time', value: median(seconds), unit: 's' });
   if (peakBytes) bench.record({ workload, measure: 'peak memory', value: peakBytes / 1e9, unit: 'GB' });
   bench.record({ workload, measure: 'UMIs with their true allele', value: 100 * share, unit: '%' });
+  bench.record({ workload, measure: 'UMIs with another allele', value: (100 * wrong) / umis, unit: '%' });
 }
 
 /** The inserts come in no order, so that none gains from the one before. */
@@ -78,16 +80,17 @@ function timeAligner(bench: Bench, array: TargetArray, kind: string, inserts: st
   bench.record({ workload: `carlin aligner, ${kind}`, measure: 'distinct inserts', value, unit: '/s' });
 }
 
-async function countRight(output: string, truth: Map<string, CarlinMolecule>): Promise<number> {
+async function judgeCalls(output: string, truth: Map<string, CarlinMolecule>): Promise<{ right: number; wrong: number }> {
   const sequences = new Map<string, string>();
   await forEachRow(
     join(output, 'alleles.tsv'),
     1,
     ([, , allele, , , , sequence]) => void sequences.set(allele, sequence),
   );
-  let right = 0;
+  let [right, wrong] = [0, 0];
   await forEachRow(join(output, 'molecules.tsv'), 1, ([, umi, , allele]) => {
     if (allele && sequences.get(allele) === truth.get(umi)?.insert) right++;
+    else if (allele) wrong++;
   });
-  return right;
+  return { right, wrong };
 }

@@ -111,6 +111,8 @@ test("a bank is built from runs' folders, and tells common alleles from rare one
     sample('fourth', [common], { bank: write('changed.json', JSON.stringify({ ...content, ...changes })) });
   await expect(changed({ format: 2 })).rejects.toThrow(/"format" must be 1/);
   await expect(changed({ array: 'rosa' })).rejects.toThrow(/the bank is of the array "rosa"/);
+  const typed = write('typed.tsv', 'array\tallele\tcount\ncol1a1\t23del\t4\n');
+  await expect(run(typed, {}, 'carlin-bank')).rejects.toThrow(/line 2: "allele" must be edits as carlin writes/);
   const other = write('other.tsv', 'array\tallele\tcount\nrosa\t23_25del\t4\n');
   await expect(run([first.output, other], {}, 'carlin-bank')).rejects.toThrow(/Build a bank for each/);
 });

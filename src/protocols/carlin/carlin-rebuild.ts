@@ -32,6 +32,7 @@ export const carlinRebuild: Protocol<typeof settings.entries> = {
     const alleles: RebuiltAllele[] = [];
     for (const source of run.inputs.input) {
       const lines = await readAnnotations(source);
+      if (lines.length === 0) run.warn(`${source.name}: the file has no alleles.`);
       run.heap.require(BYTES_PER_ALLELE * lines.length, `${source.name}: rebuilding its alleles`);
       for (const { place, annotation } of lines) {
         try {

@@ -14,6 +14,8 @@ const [PAIR, DELETION, INSERTION] = [0, 1, 2];
 const STATES = 3;
 const NEVER = -(2 ** 29);
 const FIRST_REACH = 4;
+/** A consensus can have a base in every column of an insert's alignment. */
+const LONGEST_READ = 2 * MAX_LENGTH;
 
 export interface Alignment {
   score: number;
@@ -29,7 +31,7 @@ export class Aligner {
   readonly #cheapestGap: number;
   /** By the code of a read's base: the score of pairing it with each position. */
   readonly #pairScores: Int32Array[];
-  readonly #read = new Uint8Array(MAX_LENGTH);
+  readonly #read = new Uint8Array(LONGEST_READ);
   readonly #columns: Buffer;
   /** Row j has the cells of the diagonals from `#low` to `#high`, and then one that no path reaches. */
   #cells = new Int32Array(0);
@@ -46,10 +48,10 @@ export class Aligner {
     this.#pairScores = Array.from({ length: 128 }, (_, code) =>
       open.map((_, position) => (this.#reference[position - 1] === code ? match : mismatch)),
     );
-    this.#columns = Buffer.alloc(MAX_LENGTH + reference.length);
+    this.#columns = Buffer.alloc(LONGEST_READ + reference.length);
   }
 
-  /** `read` is capital letters, at most `MAX_LENGTH` of them. */
+  /** `read` is capital letters, at most `LONGEST_READ` of them. */
   align(read: Uint8Array): Alignment {
     const { length } = read;
     const size = this.#reference.length;

@@ -14,6 +14,13 @@ export interface Edit {
 
 const EDIT = /^(?:[gcn]\.)?(\d{1,9})(?:([ACGT])>([ACGT])|(?:_(\d{1,9}))?(?:del|(delins|ins)([ACGT]+)))$/i;
 
+const WRITTEN_EDIT = /^\d+(?:[ACGT]>[ACGT]|_\d+(?:del|(?:delins|ins)[ACGT]+))$/;
+
+/** Whether the text is edits as `formatEdits` writes them. Only then can two annotations be compared as text. */
+export function isWrittenAnnotation(text: string): boolean {
+  return text.split(',').every((edit) => WRITTEN_EDIT.test(edit));
+}
+
 export function formatEdits(edits: Edit[], reference: string): string {
   const format = ({ kind, start, end, bases }: Edit): string => {
     if (kind === 'substitution') return `${start}${reference[start - 1]}>${bases}`;

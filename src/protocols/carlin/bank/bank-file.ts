@@ -1,9 +1,11 @@
 import * as v from 'valibot';
 import { HamtileError } from '../../../errors.js';
 import type { Source } from '../../../formats/source.js';
+import { isWrittenAnnotation } from '../alleles/edits.js';
 import { readJsonFile } from '../json-file.js';
 
 export const BANK_FORMAT = 1;
+export const NOT_AN_ALLELE = 'must be edits as carlin writes them, such as 23_25del,49_50insG';
 const MAX_COUNT = 1e9;
 
 const text = v.string('must be text');
@@ -21,7 +23,7 @@ const bankSchema = v.object({
   /** Each with its edited tags. */
   samples: v.array(v.object({ name: text, count }), 'must be a list'),
   alleles: v.pipe(
-    v.array(v.object({ allele: text, count }), 'must be a list'),
+    v.array(v.object({ allele: v.pipe(text, v.check(isWrittenAnnotation, NOT_AN_ALLELE)), count }), 'must be a list'),
     v.nonEmpty('must hold an allele'),
     v.check((all) => new Set(all.map(({ allele }) => allele)).size === all.length, 'must hold each allele once'),
   ),

@@ -11,9 +11,9 @@ import { Faults } from '../../faults.js';
 import type { Protocol } from '../../protocol.js';
 import type { Run } from '../../run.js';
 import { readSheet } from '../../sheet.js';
-import { UNEDITED } from '../alleles/edits.js';
+import { isWrittenAnnotation, UNEDITED } from '../alleles/edits.js';
 import { ALLELES_FILE } from '../outputs.js';
-import { BANK_FORMAT, type Bank, bankText } from './bank-file.js';
+import { BANK_FORMAT, type Bank, bankText, NOT_AN_ALLELE } from './bank-file.js';
 import { BankModel } from './model.js';
 
 const FEW_TAGS = 1000;
@@ -79,6 +79,8 @@ async function pool(run: Run, tables: Source[]): Promise<Bank> {
     const bySample: Counts = new Map();
     for (const { place, cells } of await readSheet([source], { columns: COLUMNS }, faults)) {
       const count = Number(cells.count);
+      // The sheet's reader has reported these.
+      if (!cells.array || !cells.allele || !cells.count) continue;
       array ??= cells.array;
       if (cells.array !== array)
         faults.add(source.name, `its array is "${cells.array}", and not "${array}". Build a bank for each.`);
@@ -86,6 +88,7 @@ async function pool(run: Run, tables: Source[]): Promise<Bank> {
       run.summary.rows++;
       run.summary.count += count;
       if (cells.allele === UNEDITED) recordDropped(run.summary, 'unedited', 1, count);
+      else if (!isWrittenAnnotation(cells.allele)) faults.add(place, `"allele" ${NOT_AN_ALLELE}.`);
       else {
         addCount(counts, cells.allele, count);
         addCount(bySample, cells.sample || source.name, count);
