@@ -80,7 +80,10 @@ function timeAligner(bench: Bench, array: TargetArray, kind: string, inserts: st
   bench.record({ workload: `carlin aligner, ${kind}`, measure: 'distinct inserts', value, unit: '/s' });
 }
 
-async function judgeCalls(output: string, truth: Map<string, CarlinMolecule>): Promise<{ right: number; wrong: number }> {
+async function judgeCalls(
+  output: string,
+  truth: Map<string, CarlinMolecule>,
+): Promise<{ right: number; wrong: number }> {
   const sequences = new Map<string, string>();
   await forEachRow(
     join(output, 'alleles.tsv'),

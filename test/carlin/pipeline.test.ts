@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { editedArray, randomBases, reversed } from '../../bench/workloads/carlin-reads.js';
 import { Random } from '../../bench/workloads/random.js';
+import { textFromStrings } from '../../src/formats/columns/text-column.js';
 import { layOutArray } from '../../src/protocols/carlin/array.js';
 import { BUILT_IN_ARRAYS } from '../../src/protocols/carlin/built-in-arrays.js';
-import { textFromStrings } from '../../src/formats/columns/text-column.js';
 import { TallyBuilder } from '../../src/protocols/carlin/tally-builder.js';
 import { droppedOf } from '../bulk/support.js';
 import { hamtile } from '../support/command.js';
@@ -222,7 +222,10 @@ test("tags may come from the reads' names, and the longer primer may start the r
 
 test('inDrop reads have a barcode in two parts, and the array in read 1', async () => {
   const { write, run } = workspace();
-  const mates = [definition.primer5 + SHORT + definition.secondary, 'ACGTACGTAGAGTGATTGCTTGTGACGCCTTCCAATTGGTGCATGTTTT'];
+  const mates = [
+    definition.primer5 + SHORT + definition.secondary,
+    'ACGTACGTAGAGTGATTGCTTGTGACGCCTTCCAATTGGTGCATGTTTT',
+  ];
   const input = mates.map((bases, mate) => write(`cells_R${mate + 1}.fastq`, fastq(bases).repeat(10)));
   expect((await run(input, { preset: 'indrop-v2' })).table('molecules.tsv')).toMatchObject([
     { cell: 'ACGTACGTACCAATTGG', umi: 'TGCATG', allele: '23_25del' },
@@ -235,7 +238,11 @@ test('reads that are merged on the way, as in a deep run, keep their counts', ()
   const texts = { cell: column(''), umi: column('TT', 'AA'), insert: column('G', 'C', 'C') };
   for (let batch = 0; batch < 75; batch++) builder.add(texts, new Float64Array(60_000).fill(1));
   const { umi, insert, reads } = builder.finish().rows;
-  expect([umi, insert, reads].map((values) => values.join())).toEqual(['0,0,1,1', '0,1,0,1', '1500000,750000,1500000,750000']);
+  expect([umi, insert, reads].map((values) => values.join())).toEqual([
+    '0,0,1,1',
+    '0,1,0,1',
+    '1500000,750000,1500000,750000',
+  ]);
 });
 
 test('samples stay apart, each with its folder, and an empty one is only a warning', async () => {
