@@ -65,8 +65,23 @@ export class FlankMatcher implements Matcher {
 
   match(bytes: Uint8Array, start: number, end: number): number {
     // Most reads have exact flanks, which are quicker to find and cannot be bettered.
-    const exact = this.#search(bytes, start, end, 0);
+    const exact =
+      this.#left && this.#right
+        ? this.#firstExactPair(this.#left, this.#right, bytes, start, end)
+        : this.#search(bytes, start, end, 0);
     return exact === 0 || this.#errors === 0 ? exact : this.#search(bytes, start, end, this.#errors);
+  }
+
+  /** Without errors the first pair that fits is the best, so the rest of the read is not looked at. */
+  #firstExactPair(left: Motif, right: Motif, bytes: Uint8Array, start: number, end: number): number {
+    let to = -1;
+    for (let at = left.nextExact(bytes, start, end); at >= 0; at = left.nextExact(bytes, at + 1, end)) {
+      const from = at + left.length;
+      if (to < from + this.#shortest) to = right.nextExact(bytes, from + this.#shortest, end);
+      if (to < 0) break;
+      if (to - from <= this.#longest) return this.#capture(from, to, 0);
+    }
+    return -1;
   }
 
   #search(bytes: Uint8Array, start: number, end: number, errors: number): number {

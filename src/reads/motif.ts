@@ -35,6 +35,14 @@ export class Motif {
     return count;
   }
 
+  /** The first start from `from` on at which the whole motif has no mismatch, or -1. */
+  nextExact(bytes: Uint8Array, from: number, end: number): number {
+    let at = this.nextCandidate(bytes, from, end, 0);
+    while (at >= 0 && this.length > WINDOW && this.mismatches(bytes, at, 0) > 0)
+      at = this.nextCandidate(bytes, at + 1, end, 0);
+    return at;
+  }
+
   /** The first start from `from` on at which the first 32 positions have at most `errors` mismatches, or -1. */
   nextCandidate(bytes: Uint8Array, from: number, end: number, errors: number): number {
     const window = Math.min(this.length, WINDOW);
@@ -42,7 +50,7 @@ export class Motif {
     if (errors >= window) return from + window <= stop ? from : -1;
     const masks = this.#masks;
     const full = 1 << (window - 1);
-    if (errors === 0 && window >= 2 * GRAM) return this.#nextExact(bytes, from, stop, window);
+    if (errors === 0 && window >= 2 * GRAM) return this.#leapToExact(bytes, from, stop, window);
     // Bit i of state k is set while the last i + 1 bytes fit the motif's start with at most k mismatches.
     if (errors <= 1) {
       const fullIfExact = errors === 0 ? full : 0;
@@ -71,7 +79,7 @@ export class Motif {
   }
 
   /** Reads each window from its end, and leaps past any stretch that occurs nowhere in the motif. */
-  #nextExact(bytes: Uint8Array, from: number, stop: number, window: number): number {
+  #leapToExact(bytes: Uint8Array, from: number, stop: number, window: number): number {
     const masks = this.#masks;
     for (let last = from + window - 1; last < stop; ) {
       // Bit i is set while the bytes from `at` to `last` fit the motif from position i on.
