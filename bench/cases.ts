@@ -75,6 +75,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/celltag.js')).celltag,
   },
+  nanopore: {
+    description: 'hamtile run nanopore on 200,000 long reads, with and without minimap2',
+    standard: false,
+    load: async () => (await import('./cases/nanopore.js')).nanopore,
+  },
   '10x': {
     description: 'Ten million sequences',
     standard: false,

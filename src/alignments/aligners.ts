@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { HamtileError } from '../errors.js';
 import type { ByteSource } from '../formats/source.js';
 import { isOnPath } from '../on-path.js';
@@ -73,11 +74,14 @@ export function indexPath(aligner: Aligner, genome: string, folder: string): str
   return resolve(folder, aligner.name === 'minimap2' ? 'genome.mmi' : 'genome');
 }
 
-/** Aligns a FASTQ file, plain or gzipped, when its result is read: SAM or BAM, in the order of the reads. */
+/**
+ * Aligns a FASTQ file, plain or gzipped, when its result is read: SAM or BAM, in the order of the reads. minimap2 also
+ * takes the file's bytes.
+ */
 export function alignReads(
   aligner: Aligner,
   index: string,
-  reads: string,
+  reads: string | AsyncIterable<Uint8Array>,
   scratch: string,
   monitor: Monitor,
 ): ByteSource {
@@ -85,9 +89,10 @@ export function alignReads(
   const [program] = PROGRAMS[name];
   async function* chunks(): AsyncGenerator<Uint8Array> {
     requireAligner(name);
+    const [path, input] = typeof reads === 'string' ? [resolve(reads)] : ['-', reads];
     if (name === 'minimap2') {
       const own = ['-a', '-x', preset, '--secondary=no', '-t', threadsOf(aligner)];
-      yield* runProgram(program, [...own, ...words, resolve(index), resolve(reads)], scratch, monitor);
+      yield* runProgram(program, [...own, ...words, resolve(index), path], scratch, monitor, input);
       return;
     }
     // Subread keeps the order of the reads only in a BAM file.
@@ -99,7 +104,7 @@ export function alignReads(
       '-T',
       threadsOf(aligner),
     ];
-    const files = ['-i', resolve(index), '-r', resolve(reads), '-o', output];
+    const files = ['-i', resolve(index), '-r', path, '-o', output];
     try {
       for await (const _ of runProgram(program, [...own, ...words, ...files], scratch, monitor));
       yield* createReadStream(output, { highWaterMark: 2 ** 20 });
@@ -125,9 +130,11 @@ async function* runProgram(
   words: string[],
   cwd: string,
   { signal }: Monitor,
+  input: AsyncIterable<Uint8Array> | [] = [],
 ): AsyncGenerator<Uint8Array> {
   signal?.throwIfAborted();
-  const child = spawn(program, words, { cwd, signal, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(program, words, { cwd, signal, stdio: 'pipe' });
+  const fed = pipeline(input, child.stdin).catch((error: unknown) => error);
   let messages = '';
   child.stderr.setEncoding('utf8').on('data', (text) => {
     messages = (messages + text).slice(-MESSAGE_CHARACTERS);
@@ -142,6 +149,9 @@ async function* runProgram(
     yield* child.stdout;
     const failure = await ended;
     signal?.throwIfAborted();
+    // A program that has failed also breaks the pipe, and then its own words say more.
+    const unfed = await fed;
+    if (unfed instanceof HamtileError || (unfed && !failure)) throw unfed;
     // Subread reports some failures only in words.
     const errors = messages.split('\n').filter((line) => /^\W*ERROR\b/.test(line));
     if (!failure && errors.length === 0) return;
@@ -159,6 +169,6 @@ async function* runProgram(
   } finally {
     process.off('exit', stop);
     stop();
-    await ended;
+    await Promise.all([ended, fed]);
   }
 }

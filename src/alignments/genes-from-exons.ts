@@ -24,13 +24,24 @@ interface ExonIndex {
   geneEnds: Map<number, number>;
 }
 
-/** A record is from a gene if an aligned base lies in that gene's exons on the right strand, and in no other's. */
+/**
+ * A record is from a gene if an aligned base lies in that gene's exons on the right strand, and in no other's. With
+ * `largestOverlap`, it is enough that no other gene has as many of its bases.
+ */
 export class GenesFromExons implements GeneAssigner {
   readonly genes: Gene[];
   readonly #indexes: (ExonIndex | undefined)[];
   readonly #sign: number;
+  /** The bases of the present record in each gene, with `largestOverlap`. */
+  readonly #overlaps: Map<number, number> | undefined;
 
-  constructor({ name, genes, exons }: Annotation, { references }: AlignmentHeader, strandedness: Strandedness) {
+  constructor(
+    { name, genes, exons }: Annotation,
+    { references }: AlignmentHeader,
+    strandedness: Strandedness,
+    largestOverlap = false,
+  ) {
+    this.#overlaps = largestOverlap ? new Map() : undefined;
     this.genes = genes;
     this.#sign = { forward: 1, reverse: -1, none: 0 }[strandedness];
     const byName = new Map(exons.map((list) => [list.reference, list]));
@@ -54,14 +65,17 @@ export class GenesFromExons implements GeneAssigner {
       if (!index) continue;
       const isOpposite = Boolean(flags & FLAG.reversed) !== Boolean(flags & FLAG.paired && flags & FLAG.secondMate);
       const strand = isOpposite ? -this.#sign : this.#sign;
+      this.#overlaps?.clear();
       let position = batch.int32(row, FIELD.POSITION);
       for (let at = batch.operationsStart(row), end = batch.operationsEnd(row); at < end; at += 4) {
         const operation = view.getUint32(at, true);
         const kind = operation & 15;
         const length = operation >>> 4;
-        if ((ALIGNED >> kind) & 1) genes[row] = addOverlaps(genes[row], index, position, position + length, strand);
+        if ((ALIGNED >> kind) & 1)
+          genes[row] = addOverlaps(genes[row], index, position, position + length, strand, this.#overlaps);
         if ((ON_REFERENCE >> kind) & 1) position += length;
       }
+      if (genes[row] === SEVERAL_GENES && this.#overlaps) genes[row] = largest(this.#overlaps);
     }
     return genes;
   }
@@ -76,7 +90,14 @@ function plainName(reference: string): string {
   return reference.replace(/^chr/i, '').replace(/^MT$/i, 'M');
 }
 
-function addOverlaps(found: number, index: ExonIndex, start: number, end: number, strand: number): number {
+function addOverlaps(
+  found: number,
+  index: ExonIndex,
+  start: number,
+  end: number,
+  strand: number,
+  overlaps?: Map<number, number>,
+): number {
   const { starts, ends, reaches, genes, strands } = index;
   let after = 0;
   for (let high = starts.length; after < high; ) {
@@ -86,11 +107,19 @@ function addOverlaps(found: number, index: ExonIndex, start: number, end: number
   }
   let gene = found;
   for (let exon = after - 1; exon >= 0 && reaches[exon] > start; exon--) {
-    if (ends[exon] <= start || strands[exon] * strand < 0 || genes[exon] === gene) continue;
-    if (gene !== NO_GENE) return SEVERAL_GENES;
-    gene = genes[exon];
+    if (ends[exon] <= start || strands[exon] * strand < 0) continue;
+    gene = gene === NO_GENE || gene === genes[exon] ? genes[exon] : SEVERAL_GENES;
+    overlaps?.set(
+      genes[exon],
+      (overlaps.get(genes[exon]) ?? 0) + Math.min(end, ends[exon]) - Math.max(start, starts[exon]),
+    );
   }
   return gene;
+}
+
+function largest(overlaps: Map<number, number>): number {
+  const [[gene, most], [, next]] = [...overlaps].sort((a, b) => b[1] - a[1]);
+  return most > next ? gene : SEVERAL_GENES;
 }
 
 function indexExons({ starts, ends, genes, strands }: Exons): ExonIndex {

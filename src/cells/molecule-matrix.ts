@@ -29,3 +29,13 @@ export function columnSums(
   }
   return sums;
 }
+
+/** For each row, the sum of `weigh` over its entries. */
+export function rowSums(
+  { features, keys, values }: SparseMatrix,
+  weigh: (value: number) => number = Number,
+): Float64Array {
+  const sums = new Float64Array(features.length);
+  for (let at = 0; at < keys.length; at++) sums[keys[at] % features.length] += weigh(values[at]);
+  return sums;
+}

@@ -6,8 +6,8 @@ export interface InputFiles {
   [role: string]: FileSource[];
 }
 
-/** The sources behind the paths of each role. `-` is standard input. */
-export function inputFiles(pathsByRole: Record<string, string[]>, warnings: string[]): InputFiles {
+/** The sources behind the paths of each role. `-` is standard input. `depth` is for the main input's folders. */
+export function inputFiles(pathsByRole: Record<string, string[]>, warnings: string[], depth = 0): InputFiles {
   if (pathsByRole.input.length === 0) {
     throw new HamtileError('usage', 'No input was given. Name a file or a folder, or - for standard input.');
   }
@@ -17,7 +17,9 @@ export function inputFiles(pathsByRole: Record<string, string[]>, warnings: stri
   }
   const files: InputFiles = { input: [] };
   for (const [role, paths] of Object.entries(pathsByRole)) {
-    files[role] = paths.flatMap((path) => (path === '-' ? [standardInput()] : fileSources(path, warnings)));
+    files[role] = paths.flatMap((path) =>
+      path === '-' ? [standardInput()] : fileSources(path, warnings, role === 'input' ? depth : 0),
+    );
     const seen = new Set<string | undefined>();
     for (const { name, identity } of files[role]) {
       if (identity && seen.has(identity)) warnings.push(`${name}: the file is given again, and counts again.`);

@@ -24,8 +24,8 @@ export function identityOf(stats: Stats): string | undefined {
   return stats.isFile() && stats.ino !== 0 ? `${stats.dev}:${stats.ino}` : undefined;
 }
 
-/** A file or pipe, or the data files directly inside a folder, with `lane2` before `lane10`. */
-export function fileSources(path: string, warnings: string[]): FileSource[] {
+/** A file or pipe, or the data files inside a folder and `depth` levels below it, with `lane2` before `lane10`. */
+export function fileSources(path: string, warnings: string[], depth = 0): FileSource[] {
   const stats = inspect(path, () => statSync(path));
   if (!stats.isDirectory()) return [fileSource(path, stats)];
   const padded = (name: string): string => `${name.replace(/\d+/g, (digits) => digits.padStart(20, '0'))}\0${name}`;
@@ -35,8 +35,10 @@ export function fileSources(path: string, warnings: string[]): FileSource[] {
   for (const name of names.sort((a, b) => (padded(a) < padded(b) ? -1 : 1))) {
     const inner = join(path, name);
     const innerStats = inspect(inner, () => statSync(inner));
-    if (innerStats.isDirectory()) folders.push(name);
-    else sources.push(fileSource(inner, innerStats));
+    if (!innerStats.isDirectory()) sources.push(fileSource(inner, innerStats));
+    else if (depth === 0) folders.push(name);
+    else if (inspect(inner, () => readdirSync(inner)).some((one) => !SIDE_FILE.test(one)))
+      sources.push(...fileSources(inner, warnings, depth - 1));
   }
   const inside = `Folders inside it are read only when they are named, as in ${join(path, folders[0] ?? '')}.`;
   if (sources.length === 0) {

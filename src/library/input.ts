@@ -13,14 +13,14 @@ type Part = Table | RecordBatch | string | URL | Uint8Array | AsyncIterable<Uint
 export type Input = Part | readonly Part[];
 
 /** `role` is what messages call an input that has no path. */
-export function toSources(input: Input, role: string, warnings: string[]): Source[] {
+export function toSources(input: Input, role: string, warnings: string[], depth = 0): Source[] {
   const parts: readonly Part[] = Array.isArray(input) ? input : [input];
   if (parts.length === 0)
     throw new HamtileError('usage', `${role} is an empty array. Give at least one table or file.`);
   return parts.flatMap((part, index): Source | Source[] => {
     const name = parts.length > 1 ? `${role}[${index}]` : role;
-    if (typeof part === 'string') return fileSources(part, warnings);
-    if (part instanceof URL && part.protocol === 'file:') return fileSources(fileURLToPath(part), warnings);
+    if (typeof part === 'string') return fileSources(part, warnings, depth);
+    if (part instanceof URL && part.protocol === 'file:') return fileSources(fileURLToPath(part), warnings, depth);
     if (part instanceof Uint8Array)
       return { name, size: part.length, chunks: () => checkedChunks([part], name, false) };
     if (isArrowTable(part)) return { name, schema: part.schema, batches: part.batches };

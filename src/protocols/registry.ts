@@ -10,5 +10,6 @@ export const PROTOCOLS: Record<string, () => Promise<Protocol>> = {
   celltag: async () => (await import('./celltag/celltag.js')).celltag,
   clusterseq: async () => (await import('./clusterseq/clusterseq.js')).clusterseq,
   mapseq: async () => (await import('./mapseq/mapseq.js')).mapseq,
+  nanopore: async () => (await import('./nanopore/nanopore.js')).nanopore,
   'single-cell': async () => (await import('./single-cell/single-cell.js')).singleCell,
 };

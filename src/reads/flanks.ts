@@ -171,7 +171,7 @@ function parseFlank(given: string | undefined, flag: string, errors: number): Mo
 }
 
 /** N in a flank stands for anything, while N in a read is an error against any other letter. */
-function baseSet(letter: string): ByteSet {
+export function baseSet(letter: string): ByteSet {
   const set = new Uint8Array(256).fill(letter === 'N' ? 1 : 0);
   const bases = IUPAC[letter] ?? '';
   for (const byte of Buffer.from(bases + bases.toLowerCase())) set[byte] = 1;

@@ -84,7 +84,7 @@ export function umiClustering(run: EngineRun, { method, distance, metric, ratio 
 /** Reads the annotation, if there is one, so that its faults show before any reads are aligned or waited for. */
 export async function prepareGenes(
   annotations: Source[],
-  { geneTag, strandedness, featureType }: GeneOptions,
+  { geneTag, strandedness, featureType, largestOverlap }: GeneOptions & { largestOverlap?: boolean },
   summary: Summary,
   monitor: Monitor,
   read = readAnnotation,
@@ -92,5 +92,5 @@ export async function prepareGenes(
   if (annotations.length === 0) return () => new GenesFromTags(geneTag);
   if (geneTag) throw new HamtileError('usage', 'Genes come either from --annotation or from --gene-tag. Keep one.');
   const annotation = await read(annotations, summary, monitor, featureType);
-  return (header) => new GenesFromExons(annotation, header, strandedness);
+  return (header) => new GenesFromExons(annotation, header, strandedness, largestOverlap);
 }

@@ -5,7 +5,7 @@ import { joinSpans, type Spans, spansOf } from '../../formats/reads/spans.js';
 import type { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
 import type { SearchRules } from '../../search/joins.js';
-import { CORRECTED, EXACT, matchSequences, UNMATCHED } from '../../search/match.js';
+import { AMBIGUOUS, CORRECTED, EXACT, matchSequences, UNMATCHED } from '../../search/match.js';
 import { range, take } from '../../sequences/arrays.js';
 import { DistinctCounter } from '../../sequences/distinct-counter.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
@@ -32,11 +32,19 @@ interface Corrected {
   statuses: Uint8Array;
 }
 
+/** For each row: its entry of a list or `NONE`, and one of `MATCH_STATUSES`. */
+interface Matched {
+  found: Uint32Array;
+  statuses: Uint8Array;
+}
+
 export interface BarcodeSettings {
   /** One for each part of the barcode, or none. */
   lists: KnownList[];
   rules: SearchRules;
   margin: number;
+  /** A barcode that fits nothing is tried again without its last base, and without its first. */
+  recuts?: boolean;
   /** Listed barcodes are kept even without reads. */
   keepsListed: boolean;
 }
@@ -44,11 +52,12 @@ export interface BarcodeSettings {
 export async function correctBarcodes(
   raw: TextColumn,
   reads: Float64Array,
-  { lists, rules, margin, keepsListed }: BarcodeSettings,
+  settings: BarcodeSettings,
   run: EngineRun,
 ): Promise<Barcodes> {
+  const { lists, rules, keepsListed } = settings;
   const { texts, statuses } = await (lists.length > 0
-    ? byLists(withoutSeparators(raw), lists, rules, margin, run)
+    ? byLists(withoutSeparators(raw), settings, run)
     : byCounts(raw, reads, rules, run));
   const accepted = range(reads.length).filter((row) => statuses[row] <= CORRECTED);
   const keys = new GroupKeys();
@@ -65,13 +74,8 @@ export async function correctBarcodes(
 }
 
 /** Later parts have the length of their list's barcodes, and the first takes what is left, so it may vary. */
-async function byLists(
-  raw: TextColumn,
-  lists: KnownList[],
-  rules: SearchRules,
-  margin: number,
-  run: EngineRun,
-): Promise<Corrected> {
+async function byLists(raw: TextColumn, settings: BarcodeSettings, run: EngineRun): Promise<Corrected> {
+  const { lists, recuts } = settings;
   const { bytes, starts } = spansOf(raw);
   let { ends } = spansOf(raw);
   const statuses = new Uint8Array(starts.length).fill(EXACT);
@@ -79,22 +83,56 @@ async function byLists(
   for (const list of lists.toReversed()) {
     const length = list === lists[0] ? Infinity : textAt(list.spell(range(1)), 0).length;
     const from = ends.map((end, row) => Math.max(starts[row], end - length));
-    const { set, idOfRow } = distinct({ bytes, starts: from, ends }, null);
-    // A list that spells out the misreadings to accept is taken at its word.
-    const distance = list.isVariant?.includes(1) ? 0 : rules.distance;
-    const matches = await run.stage('search', () =>
-      matchSequences(set, list.set, { ...rules, distance }, margin, run.search),
-    );
-    const found = idOfRow.map((id) => (id === NONE ? NONE : matches.references[id]));
-    for (let row = 0; row < starts.length; row++) {
-      const status =
-        idOfRow[row] === NONE ? UNMATCHED : list.isVariant?.[found[row]] ? CORRECTED : matches.statuses[idOfRow[row]];
-      statuses[row] = Math.max(statuses[row], status);
-    }
-    parts.unshift(spansOf(list.spell(found)));
+    const cut = { bytes, starts: from, ends };
+    const match = (spans: Spans): Promise<Matched> => matchList(spans, list, settings, run);
+    const matched = await match(cut);
+    if (recuts) await matchRecut(cut, matched, match);
+    for (let row = 0; row < starts.length; row++) statuses[row] = Math.max(statuses[row], matched.statuses[row]);
+    parts.unshift(spansOf(list.spell(matched.found)));
     ends = from;
   }
   return { texts: joinSpans(parts), statuses };
+}
+
+async function matchList(
+  spans: Spans,
+  list: KnownList,
+  { rules, margin }: BarcodeSettings,
+  run: EngineRun,
+): Promise<Matched> {
+  const { set, idOfRow } = distinct(spans, null);
+  // A list that spells out the misreadings to accept is taken at its word.
+  const distance = list.isVariant?.includes(1) ? 0 : rules.distance;
+  const matches = await run.stage('search', () =>
+    matchSequences(set, list.set, { ...rules, distance }, margin, run.search),
+  );
+  const found = idOfRow.map((id) => (id === NONE ? NONE : matches.references[id]));
+  const statuses = new Uint8Array(found.length).map((_, row) =>
+    idOfRow[row] === NONE ? UNMATCHED : list.isVariant?.[found[row]] ? CORRECTED : matches.statuses[idOfRow[row]],
+  );
+  return { found, statuses };
+}
+
+/**
+ * A barcode is cut at a fixed length, so a lost base draws in a stranger at its end, and one error counts as two. So
+ * does a stray base after the adapter. The two shorter cuts must not disagree, and neither may be ambiguous.
+ */
+async function matchRecut(
+  { bytes, starts, ends }: Spans,
+  { found, statuses }: Matched,
+  match: (spans: Spans) => Promise<Matched>,
+): Promise<void> {
+  const rows = range(starts.length).filter((row) => statuses[row] === UNMATCHED && starts[row] < ends[row]);
+  const [from, to] = [take(starts, rows), take(ends, rows)];
+  const head = await match({ bytes, starts: from, ends: to.map((end) => end - 1) });
+  const tail = await match({ bytes, starts: from.map((start) => start + 1), ends: to });
+  for (let index = 0; index < rows.length; index++) {
+    const [one, other] = [head.found[index], tail.found[index]];
+    const isAmbiguous = head.statuses[index] === AMBIGUOUS || tail.statuses[index] === AMBIGUOUS;
+    if (isAmbiguous || (one !== other && one !== NONE && other !== NONE)) statuses[rows[index]] = AMBIGUOUS;
+    else if (one !== NONE || other !== NONE)
+      [found[rows[index]], statuses[rows[index]]] = [one === NONE ? other : one, CORRECTED];
+  }
 }
 
 /** Labels that are not plain DNA, such as `ACGT-1` or `well7`, were settled by whoever wrote them. */

@@ -27,6 +27,7 @@ export interface CountSettings {
   barcodeMetric: UmiOptions['metric'];
   /** How much further away every other listed barcode must be. By default, 1. */
   barcodeMargin?: number;
+  recutBarcodes?: boolean;
   umiMethod: UmiOptions['method'];
   umiDistance: number;
   umiMetric: UmiOptions['metric'];
@@ -91,7 +92,7 @@ export async function countSample(
   const barcodes = await correctBarcodes(
     raw,
     rawReads,
-    { ...references, rules, margin: settings.barcodeMargin ?? 1 },
+    { ...references, rules, margin: settings.barcodeMargin ?? 1, recuts: settings.recutBarcodes },
     engine,
   );
   const [exactReads, ...fates] = [0, ...FATES].map(() => new Float64Array(barcodes.size));

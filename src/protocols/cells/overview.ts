@@ -1,3 +1,4 @@
+import { rowSums } from '../../cells/molecule-matrix.js';
 import { COUNTED, FATES } from '../../cells/read-labels.js';
 import type { Block } from '../../report/blocks.js';
 import { table } from '../../report/blocks.js';
@@ -64,8 +65,7 @@ export function accountFor({ rejected, fates }: Counts, before: Summary['dropped
   return tally;
 }
 
-function geneTotals({ matrix: { features, keys, values } }: Counts): Map<string, number> {
-  const sums = new Float64Array(features.length);
-  for (let at = 0; at < keys.length; at++) sums[keys[at] % features.length] += values[at];
-  return new Map(features.map(({ id }, row) => [id, sums[row]]));
+function geneTotals({ matrix }: Counts): Map<string, number> {
+  const sums = rowSums(matrix);
+  return new Map(matrix.features.map(({ id }, row) => [id, sums[row]]));
 }

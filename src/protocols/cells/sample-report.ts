@@ -5,6 +5,7 @@ import { rankAbundance, readFunnel } from '../../report/common-charts.js';
 import { formatShare } from '../../report/format.js';
 import { lines, scatter } from '../../report/point-charts.js';
 import type { Summary } from '../../summary.js';
+import type { Cells } from './cell-metrics.js';
 import { type Metrics, median } from './cell-metrics.js';
 import { rounded, type SampleResult } from './write-sample.js';
 
@@ -31,9 +32,14 @@ export function sampleFigures({ counts, cells, depths }: SampleResult, reads: nu
   };
 }
 
-export function sampleBlocks(result: SampleResult, { rows, dropped }: Pick<Summary, 'rows' | 'dropped'>): Block[] {
+export function sampleBlocks(
+  result: SampleResult,
+  { rows, dropped }: Pick<Summary, 'rows' | 'dropped'>,
+  knee: Block[] = [],
+  unit = 'Reads',
+): Block[] {
   const { counts, cells, depths } = result;
-  const { metrics, columns, outliers, threshold } = cells;
+  const { metrics, columns, outliers } = cells;
   const figures = sampleFigures(result, rows);
   const pick = (metric: keyof Metrics, chosen = columns): number[] => chosen.map((column) => metrics[metric][column]);
   const against = (title: string, metric: keyof Metrics, y: { label: string; log?: boolean }): Block =>
@@ -53,10 +59,9 @@ export function sampleBlocks(result: SampleResult, { rows, dropped }: Pick<Summa
       .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
       .replace(/umi|cdna/, (word) => (word === 'umi' ? 'UMI' : 'cDNA'));
   const losses = Object.entries(dropped).map(([reason, amount]) => ({ name: words(reason), value: amount.rows }));
-  const rules = threshold > 0 ? [{ y: threshold, label: `cells: ${threshold} or more` }] : [];
   return [
     facts({
-      Reads: rows,
+      [unit]: rows,
       Cells: figures.cells,
       Outliers: figures.outliers,
       'Median molecules per cell': figures.median_molecules ?? 0,
@@ -64,24 +69,18 @@ export function sampleBlocks(result: SampleResult, { rows, dropped }: Pick<Summa
       'Counted reads in cells': formatShare(figures.reads_counted_in_cells, figures.reads_counted),
       Saturation: formatShare(figures.saturation ?? 0, 1),
     }),
-    readFunnel([
-      { name: 'Sequenced', value: rows },
-      { name: 'With a barcode', value: figures.reads_with_barcode },
-      { name: 'Mapped', value: figures.reads_mapped },
-      { name: 'Counted in a gene', value: figures.reads_counted },
-      { name: 'In a cell', value: figures.reads_counted_in_cells },
-    ]),
-    rankAbundance(
-      {
-        title: 'Knee plot',
-        caption: 'Cells stand above a steep fall, and empty droplets or wells below it.',
-        x: 'Rank of the barcode',
-        y: 'Molecules',
-        rules,
-      },
-      [{ name: '', counts: metrics.molecules }],
+    readFunnel(
+      [
+        { name: 'Sequenced', value: rows },
+        { name: 'With a barcode', value: figures.reads_with_barcode },
+        { name: 'Mapped', value: figures.reads_mapped },
+        { name: 'Counted in a gene', value: figures.reads_counted },
+        { name: 'In a cell', value: figures.reads_counted_in_cells },
+      ],
+      unit,
     ),
-    bars({ title: 'Reads that were not counted', x: 'Reads' }, losses),
+    ...knee,
+    bars({ title: `${unit} that were not counted`, x: unit }, losses),
     byDepth(
       'Saturation',
       '% of reads that repeat a molecule',
@@ -105,4 +104,18 @@ export function sampleBlocks(result: SampleResult, { rows, dropped }: Pick<Summa
       ? [against('Spike-ins', 'spike_in_fraction', { label: 'Fraction of molecules' })]
       : []),
   ];
+}
+
+export function moleculeKnee({ metrics, threshold }: Cells): Block {
+  const rules = threshold > 0 ? [{ y: threshold, label: `cells: ${threshold} or more` }] : [];
+  return rankAbundance(
+    {
+      title: 'Knee plot',
+      caption: 'Cells stand above a steep fall, and empty droplets or wells below it.',
+      x: 'Rank of the barcode',
+      y: 'Molecules',
+      rules,
+    },
+    [{ name: '', counts: metrics.molecules }],
+  );
 }

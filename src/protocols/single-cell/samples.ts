@@ -1,12 +1,9 @@
 import { basename } from 'node:path';
-import { HamtileError } from '../../errors.js';
-import { readTable } from '../../formats/read-table.js';
-import { isAlignmentTable } from '../../formats/reads/alignment-table.js';
 import { labelFile, sampleOfFile } from '../../formats/reads/file-names.js';
 import type { Source } from '../../formats/source.js';
 import { suggest } from '../../operations/options/suggest.js';
 import { Extraction } from '../../reads/extraction.js';
-import { emptySummary } from '../../summary.js';
+import { holdsAlignments } from '../cells/holds-alignments.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';
 import type { Run } from '../run.js';
@@ -83,13 +80,4 @@ export async function findSamples(run: Run, settings: Settings, layout: Layout):
 /** A layout that is not valid is refused here, before the genome is indexed. */
 function readsWanted(layout: Layout): number {
   return Math.max(new Extraction(layout, false).readsWanted, Number(layout.cdnaRead?.slice(1) ?? 1));
-}
-
-/** An unaligned BAM file holds reads like any FASTQ file. */
-async function holdsAlignments(source: Source, { context }: Run): Promise<boolean> {
-  if (!('chunks' in source))
-    throw new HamtileError('usage', `${source.name}: this is a table. Give FASTQ or BAM files.`);
-  const table = await readTable(source, {}, emptySummary(''), { signal: context.signal });
-  await table.close();
-  return isAlignmentTable(table) && table.alignmentHeader.references.length > 0;
 }

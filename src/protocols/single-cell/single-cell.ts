@@ -12,7 +12,7 @@ import { countSample } from '../cells/count-sample.js';
 import { keptAnnotation } from '../cells/kept-annotation.js';
 import { accountFor, Overview } from '../cells/overview.js';
 import { prepareIndex } from '../cells/prepare-index.js';
-import { sampleBlocks, sampleFigures } from '../cells/sample-report.js';
+import { moleculeKnee, sampleBlocks, sampleFigures } from '../cells/sample-report.js';
 import { saturationCurve } from '../cells/saturation.js';
 import { taggedBam } from '../cells/tagged-bam.js';
 import { writeSample } from '../cells/write-sample.js';
@@ -84,7 +84,7 @@ export const singleCell: Protocol<typeof settings.entries> = {
       const figures = sampleFigures(result, tally.rows);
       warnOfLosses(run, name, figures);
       overview.add(name, counts, tally, figures, [
-        ...sampleBlocks(result, tally),
+        ...sampleBlocks(result, tally, [moleculeKnee(cells)]),
         ...cycleCharts(step?.value.cycles ?? {}),
       ]);
     }

@@ -1,0 +1,15 @@
+import { HamtileError } from '../../errors.js';
+import { readTable } from '../../formats/read-table.js';
+import { isAlignmentTable } from '../../formats/reads/alignment-table.js';
+import type { Source } from '../../formats/source.js';
+import { emptySummary } from '../../summary.js';
+import type { Run } from '../run.js';
+
+/** An unaligned BAM file holds reads like any FASTQ file. */
+export async function holdsAlignments(source: Source, { context }: Run): Promise<boolean> {
+  if (!('chunks' in source))
+    throw new HamtileError('usage', `${source.name}: this is a table. Give FASTQ or BAM files.`);
+  const table = await readTable(source, {}, emptySummary(''), { signal: context.signal });
+  await table.close();
+  return isAlignmentTable(table) && table.alignmentHeader.references.length > 0;
+}

@@ -1,0 +1,137 @@
+import type { GeneAssigner } from '../../alignments/genes.js';
+import { inTag } from '../../alignments/labels.js';
+import { rowSums } from '../../cells/molecule-matrix.js';
+import { ReadLabeller } from '../../cells/read-labels.js';
+import type { AlignmentFile } from '../../formats/bam/read-alignments.js';
+import { matrixFiles } from '../../formats/mex/matrix-files.js';
+import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
+import type { KnownList } from '../../reads/known-list.js';
+import { countSample } from '../cells/count-sample.js';
+import { accountFor, type Overview } from '../cells/overview.js';
+import { sampleBlocks, sampleFigures } from '../cells/sample-report.js';
+import { saturationCurve } from '../cells/saturation.js';
+import type { SampleResult } from '../cells/write-sample.js';
+import { writeSample } from '../cells/write-sample.js';
+import type { Run } from '../run.js';
+import { tableOfRows } from '../tables.js';
+import { filterCells, normalizedMatrix } from './filter-matrix.js';
+import { LABELLED_FILE, labelSample } from './label-sample.js';
+import type { Plan } from './plan.js';
+import { adapterTable, barcodeBlocks, readFigures } from './report.js';
+import { findShortlist } from './shortlist.js';
+import { surveySample, usedBarcodes } from './survey.js';
+import { writeReads } from './write-reads.js';
+
+/** The columns of samples.tsv that stay empty without alignments. */
+const NEEDS_GENES = /mapped|counted|molecules|outliers|genes|saturation/;
+
+/** What a sample is counted against. */
+export interface SampleReferences {
+  lists: (KnownList & { names?: Map<string, string> })[];
+  index: string | undefined;
+  genesFor(header: AlignmentHeader): GeneAssigner;
+}
+
+/** Without alignments it stops at the corrected barcodes, since UMIs are told apart only within a gene. */
+export async function runSample(
+  run: Run,
+  plan: Plan,
+  { lists, index, genesFor }: SampleReferences,
+  overview: Overview,
+): Promise<void> {
+  const { sample, settings } = plan;
+  const folder = `samples/${sample.folder}`;
+  const isAligned = sample.isAligned || index !== undefined;
+  const step = await labelSample(run, plan, index);
+  const labelled = step.source(LABELLED_FILE);
+  const survey = await surveySample(run, labelled, settings);
+  const shortlist = await findShortlist(run, survey, lists, settings);
+  const labellerFor = ({ header }: AlignmentFile): ReadLabeller =>
+    new ReadLabeller(
+      usedBarcodes(settings.fullLengthOnly),
+      step.value.hasUmis ? inTag('UR') : null,
+      genesFor(header),
+      settings.minMapq,
+    );
+  const counts = await countSample(
+    run,
+    labelled,
+    { lists: [shortlist.list], keepsListed: true, labellerFor },
+    settings,
+  );
+  const cells = filterCells(counts, settings);
+  const result = { counts, cells, depths: saturationCurve(counts, cells) };
+
+  const adapters = adapterTable(survey);
+  await run.writeTable(`${folder}/adapters.tsv`, tableOfRows(adapters.columns, adapters.rows));
+  await run.writeTable(`${folder}/shortlist.tsv`, tableOfRows(['barcode', 'high_quality_reads'], shortlist.entries));
+  await writeReads(run, folder, labelled, counts, isAligned);
+  if (isAligned) {
+    await writeSample(run, folder, result, (lists.length === 1 && lists[0].names) || new Map(), true);
+    await writeGenes(run, folder, result, settings);
+  }
+
+  const rejected = { ...counts.rejected, noBarcode: counts.rejected.noBarcode - survey.notFullLength };
+  const { lowQuality, unalignedSubreads } = step.value;
+  const before = Object.entries({ lowQuality, unalignedSubreads, notFullLength: survey.notFullLength }).filter(
+    ([, rows]) => rows > 0,
+  );
+  const tally = accountFor(
+    { ...counts, rejected },
+    Object.fromEntries(before.map(([reason, rows]) => [reason, { rows, count: rows }])),
+  );
+  if (!isAligned) delete tally.dropped.unmapped;
+  const own = readFigures(step.value, survey, counts);
+  const { reads: _, reads_counted_in_cells: __, ...counted } = sampleFigures(result, tally.rows);
+  const figures = { ...own, ...counted, threshold: shortlist.threshold };
+  for (const warning of losses(figures, isAligned, settings)) run.warn(`${sample.name}: ${warning}`);
+  const blocks = isAligned
+    ? sampleBlocks(result, tally, [], 'Subreads')
+    : ['No --genome was given, so no genes were counted.'];
+  const row = Object.entries(figures).map(([key, value]) => [key, isAligned || !NEEDS_GENES.test(key) ? value : null]);
+  overview.add(sample.name, counts, tally, Object.fromEntries(row), [
+    ...barcodeBlocks(own, survey, shortlist),
+    ...blocks,
+  ]);
+}
+
+async function writeGenes(
+  run: Run,
+  folder: string,
+  { counts, cells }: SampleResult,
+  settings: Plan['settings'],
+): Promise<void> {
+  const { matrix, readMatrix } = counts;
+  for (const { name, chunks } of matrixFiles(normalizedMatrix(matrix, cells, settings)))
+    await run.writeFile(`${folder}/normalized_matrix/${name}`, chunks);
+  const sums = [rowSums(readMatrix), rowSums(matrix), rowSums(matrix, () => 1)];
+  const rows = matrix.features.map(({ id, name }, row) => [id, name, ...sums.map((values) => values[row])]);
+  await run.writeTable(`${folder}/genes.tsv`, tableOfRows(['gene', 'gene_name', 'reads', 'molecules', 'cells'], rows));
+}
+
+type Figures = ReturnType<typeof readFigures> & Omit<ReturnType<typeof sampleFigures>, 'reads_counted_in_cells'>;
+
+/** Names the first stage that lost nearly everything. */
+function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuality }: Plan['settings']): string[] {
+  const { subreads, cells, reads_with_barcode: barcoded, reads_mapped: mapped, reads_counted: counted } = figures;
+  const found = barcoded + figures.barcodes_ambiguous + figures.barcodes_unmatched;
+  if (subreads === 0)
+    return [figures.reads > 0 ? 'no read has the quality of --min-read-quality. Lower it.' : 'there are no reads.'];
+  const stages = [
+    [found, subreads, 'subreads have a barcode. Check --preset, and that the adapters were not trimmed'],
+    [
+      barcoded,
+      found,
+      `barcodes fit the shortlist of ${cells}. Check the list and --expected-cells, or lower --shortlist-quality from ${shortlistQuality}`,
+    ],
+    [mapped, barcoded, 'subreads in cells are mapped. Check the genome'],
+    [counted, mapped, 'mapped subreads are counted in a gene. Check --strandedness, --min-mapq and the annotation'],
+    [
+      cells - figures.outliers,
+      cells,
+      `cells pass the filters. Check --min-genes (${minGenes}) and --max-mitochondrial`,
+    ],
+  ] as const;
+  const lost = stages.slice(0, isAligned ? undefined : 2).find(([left, before]) => left < before / 5);
+  return lost ? [`only ${lost[0]} of ${lost[1]} ${lost[2]}.`] : [];
+}

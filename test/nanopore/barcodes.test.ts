@@ -1,0 +1,81 @@
+import { expect, test } from 'vitest';
+import { readTsv } from '../cells/simulation.js';
+import { droppedRows, fastq, hasTestData, seeded } from '../reads/support.js';
+import { setUp } from './support.js';
+
+const random = seeded(9);
+const TAIL = `GATCCGTAGCAG${'T'.repeat(20)}${random.text(60)}ATGTACTCTGCGTTGATACCACTGCTT`;
+const preset = '10x-3p-v3';
+
+function readOf(barcode: string, quality = 'I') {
+  const bases = `CTACACGACGCTCTTCCGATCT${barcode}${TAIL}`;
+  return ['r', bases, 'I'.repeat(25) + quality + 'I'.repeat(bases.length - 26)];
+}
+
+test("the shortlist has the listed barcodes of high quality above a twentieth of the expected cells' 95th percentile", async () => {
+  const { run, write, path, samples } = setUp();
+  const barcodes = Array.from({ length: 6 }, () => random.text(16));
+  // The last is not listed, and the one before has a base of quality 14.
+  const reads = [200, 200, 10, 9, 50, 50].flatMap((count, at) =>
+    Array(count).fill(readOf(barcodes[at], at === 4 ? '/' : '0')),
+  );
+  const [input, whitelist] = [write('in.fastq', fastq(reads)), write('list.txt', barcodes.slice(0, 5).join('\n'))];
+  const shortlist = async (options) => {
+    await run(input, { preset, whitelist, ...options });
+    return readTsv(path('in/shortlist.tsv'))
+      .map(({ barcode }) => barcodes.indexOf(barcode))
+      .sort();
+  };
+  expect(await shortlist({ expectedCells: 3 })).toEqual([0, 1, 2]);
+  expect(samples()[0].threshold).toBe('10');
+  expect(await shortlist({ expectedCells: 3, shortlistQuality: 14 })).toEqual([0, 1, 2, 4]);
+  expect(await shortlist({})).toEqual([0, 1, 2, 3, 4]);
+  expect(await shortlist({ whitelist: undefined, maxCells: 3 })).toEqual([0, 1, 5]);
+});
+
+test('corrects within Levenshtein 2 where the runner-up is 2 further away', async () => {
+  const { run, write, subreads } = setUp();
+  const [lone, twin, otherTwin] = ['ACGGTCATTGCAGTCA', 'TTGACCGATAGGCATC', 'TTGACCGATAGCGTTC'];
+  const cases = [
+    [lone, 'exact', lone],
+    ['ACGGTCTTGCAGTCA', 'corrected', lone],
+    ['ACGGTCAATTGCAGTCA', 'corrected', lone],
+    ['ACTGTCATTGCCGTCA', 'corrected', lone],
+    ['ACTGTCAATGCCGTCA', 'unmatched', ''],
+    [twin, 'exact', twin],
+    ['TAGACCGATAGGCATC', 'corrected', twin],
+    ['TTGACCGATAGGCTTC', 'ambiguous', ''],
+    // A deletion and a substitution, which the fixed cut makes three.
+    ['ACGTCATTGCTGTCA', 'corrected', lone],
+  ];
+  const input = write('in.fastq', fastq(cases.map(([barcode]) => readOf(barcode))));
+  const options = { preset, whitelist: write('list.txt', [lone, twin, otherTwin].join('\n')) };
+  await run(input, options);
+  expect(subreads('in')).toMatchObject(cases.map(([, status, barcode]) => ({ status, barcode })));
+  await run(input, { ...options, recutBarcodes: false, barcodeMargin: 1 });
+  expect(subreads('in').slice(-2)).toMatchObject([{ barcode: twin }, { status: 'unmatched' }]);
+});
+
+test("a read's quality is that of its mean chance of error", async () => {
+  const { run, write } = setUp();
+  const input = write('in.fastq', fastq([readOf(random.text(16)), readOf(random.text(16), '!')]));
+  expect(droppedRows(await run(input, { preset, minReadQuality: 25 }))).toEqual({ lowQuality: 1 });
+});
+
+test.skipIf(!hasTestData)("agrees with flexiplex's calls on real reads", async () => {
+  const { run, subreads } = setUp();
+  const data = `${process.env.HAMTILE_TEST_DATA}/tenx`;
+  await run(`${data}/nanopore_rps24.fastq.gz`, {
+    preset: '10x-3p-v2',
+    whitelist: `${data}/nanopore_rps24_barcodes.txt`,
+  });
+  const ours = subreads('nanopore_rps24').filter(({ barcode }) => barcode);
+  const published = readTsv(`${data}/expected/nanopore_rps24_calls.tsv`);
+  const rivals = ({ read }) => ours.filter((call) => call.read.split('_')[0] === read);
+  const both = published.filter((call) => rivals(call).length > 0);
+  const same = both.filter((call) =>
+    rivals(call).some(({ barcode, strand }) => barcode === call.barcode && strand === call.strand),
+  );
+  expect(same.length / both.length).toBeGreaterThanOrEqual(0.97);
+  expect(ours.length / published.length).toBeGreaterThanOrEqual(0.9);
+});
