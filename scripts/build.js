@@ -66,6 +66,9 @@ async function bundleCommand() {
     splitting: false,
     format: 'cjs',
     supported: { 'dynamic-import': false },
+    // Every run reads the whole script. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 500,
     define: { 'import.meta.url': 'launcherUrl' },
     banner: { js: '(function (require, launcherUrl) {' },
     footer: { js: '})' },

@@ -16,6 +16,7 @@ const MAX_INVOCATIONS = 65_535 * WORKGROUP_SIZE;
 const STATUS_BYTES = 16;
 const DISPATCH_BYTES = 64;
 const ARGUMENTS_AT = 8;
+const UNSHARED_WORDS = 2 ** 19;
 
 /** One run of a kernel. See shaders/dispatch.wgsl. */
 export interface Step {
@@ -40,7 +41,7 @@ export class Dispatcher {
   private readonly pipelines = new Map<string, GPUComputePipeline>();
   private readonly buffers = new Map<string, GPUBuffer>();
   private received = new Int32Array(0);
-  private unshared = new Int32Array(0);
+  private readonly unshared = new Int32Array(UNSHARED_WORDS);
   private receipt = 0;
   private failure: string | undefined;
 
@@ -120,14 +121,15 @@ export class Dispatcher {
   /** Call it within `checked`. */
   upload(name: string, data: Int32Array | Uint32Array, usage: DeviceUsage, offset = 0): GPUBuffer {
     const buffer = this.buffer(name, offset + data.byteLength);
-    let own = data;
-    // Dawn's binding refuses shared memory, which the specification allows.
+    const { queue } = this.device;
     if (data.buffer instanceof SharedArrayBuffer) {
-      this.unshared = withRoom(this.unshared, data.length, 0);
-      own = this.unshared.subarray(0, data.length);
-      own.set(data);
-    }
-    this.device.queue.writeBuffer(buffer, offset, own.buffer, own.byteOffset, own.byteLength);
+      // Dawn's binding refuses shared memory, which the specification allows.
+      for (let from = 0; from < data.length; from += UNSHARED_WORDS) {
+        const part = data.subarray(from, from + UNSHARED_WORDS);
+        this.unshared.set(part);
+        queue.writeBuffer(buffer, offset + 4 * from, this.unshared.buffer, 0, part.byteLength);
+      }
+    } else queue.writeBuffer(buffer, offset, data.buffer, data.byteOffset, data.byteLength);
     usage.bytesUploaded += data.byteLength;
     return buffer;
   }

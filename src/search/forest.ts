@@ -1,5 +1,5 @@
-import { range } from '../sequences/arrays.js';
-import { sharedCopy } from './threads/shared-memory.js';
+import { inSharedMemory, range } from '../sequences/arrays.js';
+import { release } from '../sequences/release.js';
 
 const SWEEP_IDS_PER_UNION = 200;
 
@@ -21,7 +21,9 @@ export class Forest {
 
   /** Moves the parents to shared memory, for the forests of other threads. */
   share(): Uint32Array {
-    this.parents = sharedCopy(this.parents);
+    const own = this.parents;
+    this.parents = inSharedMemory(own);
+    release(own);
     this.isShared = true;
     return this.parents;
   }

@@ -7,6 +7,20 @@ export function arrayLike<Array extends NumberArray>(model: Array, length: numbe
   return withHugePages(new (model.constructor as new (length: number) => Array)(length));
 }
 
+/** The same in memory that threads can share. */
+export function sharedLike<Array extends NumberArray>(model: Array, length: number): Array {
+  const Type = model.constructor as new (buffer: SharedArrayBuffer) => Array;
+  return withHugePages(new Type(new SharedArrayBuffer(model.BYTES_PER_ELEMENT * length)));
+}
+
+/** `array` if it is in shared memory, and otherwise a copy there. */
+export function inSharedMemory<Array extends NumberArray>(array: Array): Array {
+  if (array.buffer instanceof SharedArrayBuffer) return array;
+  const copy = sharedLike(array, array.length);
+  copy.set(array);
+  return copy;
+}
+
 /**
  * `array` if it holds `needed` elements, else a larger one with its first `used`. Growth is steep because pages that
  * are never written take no memory, while each copy does.

@@ -17,6 +17,7 @@ const HEAP_BYTES = 2 ** 27;
 const LARGEST_IN_HEAP = 2 ** 23;
 
 type Advise = (start: number, bytes: number) => void;
+let hasStretch = false;
 let advise: Advise | null | undefined;
 
 /** For a large, new array. */
@@ -41,9 +42,15 @@ export function giveHeapHugePages(): void {
     mallopt(M_MMAP_MAX, DEFAULT_MMAP_MAX);
     adviseRange(stretch, HEAP_BYTES);
     library.func('void free(uintptr_t)')(stretch);
+    hasStretch = true;
   } catch {
     // Only glibc has `mallopt`.
   }
+}
+
+/** Gives the system what is free in that stretch, before a stage that allocates elsewhere. */
+export function trimHeap(): void {
+  if (hasStretch) cLibrary()?.func('int malloc_trim(size_t)')(0);
 }
 
 function loadAdvise(): Advise | null {

@@ -1,7 +1,8 @@
-import { arrayLike, countsToOffsets, take } from './arrays.js';
+import { arrayLike, countsToOffsets, sharedLike, take } from './arrays.js';
 import { firstKeys, sortByBytes } from './byte-order.js';
 import { countDigits, type Sorted, varyingBits } from './key-sort.js';
 import { type Counts, type SequenceSet, takePacked, widthOf } from './packed.js';
+import { release } from './release.js';
 
 /** Sequences in any order, which may repeat. `rowCounts` are summed along with the counts. */
 export interface Entries extends SequenceSet {
@@ -13,7 +14,7 @@ const PIECES_FROM = 2 ** 17;
 const PIECE_BITS = 8;
 
 /**
- * Sorts entries by group and bytes, and merges the equal ones. Their arrays may be reused for the result.
+ * Sorts entries by group and bytes, and merges the equal ones. It takes over their arrays, and may free them.
  * `idOfEntry`, if given, receives the id that each entry ends up with.
  */
 export function mergeRepeats(entries: Entries, idOfEntry: Uint32Array | null, piecesFrom = PIECES_FROM): Entries {
@@ -66,20 +67,25 @@ function slice(entries: Entries, from: number, to: number): Entries {
 
 function mergeInPieces(entries: Entries, idOfEntry: Uint32Array | null): Entries {
   const { places, ends } = placeInPieces(entries);
-  const moved = mapColumns(entries, entries.size, (values, stride) => scatter(values, stride, places));
+  const moved = mapColumns(entries, entries.size, (values, stride) => {
+    const scattered = scatter(values, stride, places);
+    release(values);
+    return scattered;
+  });
   const movedIds = idOfEntry && new Uint32Array(entries.size);
   let size = 0;
   for (let piece = 0, from = 0; piece < ends.length; from = ends[piece++]) {
     if (ends[piece] === from) continue;
     const merged = mergeAtOnce(slice(moved, from, ends[piece]), movedIds?.subarray(from, ends[piece]) ?? null, size);
-    const target = slice(entries, size, size + merged.size);
+    const target = slice(moved, size, size + merged.size);
     target.unknown?.fill(0);
     for (const column of ['planes', 'unknown', 'counts', 'groups', 'rowCounts'] as const)
       target[column]?.set(merged[column] ?? []);
     size += merged.size;
   }
   if (movedIds) idOfEntry?.set(take(movedIds, places));
-  const merged = slice(entries, 0, size);
+  release(places);
+  const merged = slice(moved, 0, size);
   // A copy lets go of the memory of many repeats.
   return 2 * size < entries.size ? mapColumns(merged, size, (values) => values.slice() as typeof values) : merged;
 }
@@ -101,7 +107,8 @@ function replaceWithPlaces(keys: Int32Array, shift: number, next: Int32Array): v
 }
 
 function scatter<Values extends Column>(values: Values, stride: number, places: Uint32Array): Values {
-  const moved = arrayLike(values, places.length * stride);
+  // In shared memory, where the threads of a search need no copy of it.
+  const moved = sharedLike(values, places.length * stride);
   // As 32-bit words, so that the loop sees one type of array.
   const words = (array: Column): Int32Array => new Int32Array(array.buffer, array.byteOffset, moved.byteLength / 4);
   scatterWords(words(values), (stride * values.BYTES_PER_ELEMENT) / 4, places, words(moved));

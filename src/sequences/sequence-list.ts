@@ -3,6 +3,7 @@ import { withRoom } from './arrays.js';
 import { findInvalid, packKnown, packWithUnknown } from './normal-form.js';
 import { packColumn } from './pack-column.js';
 import { type Counts, MAX_LENGTH, type Packed, type SequenceSet, widthOf, wordCount } from './packed.js';
+import { release } from './release.js';
 import type { SequenceRows } from './rows.js';
 import { takeFirstStrand } from './strands.js';
 
@@ -129,8 +130,11 @@ export class SequenceList implements Packed {
       );
     }
     this.unknown &&= withRoom(this.unknown, words, this.words);
-    this.planes = withRoom(this.planes, 2 * words, 2 * this.words);
-    this.counts = withRoom(this.counts, size, this.size);
+    const { planes, counts } = this;
+    this.planes = withRoom(planes, 2 * words, 2 * this.words);
+    this.counts = withRoom(counts, size, this.size);
+    if (this.planes !== planes) release(planes);
+    if (this.counts !== counts) release(counts);
     if (grouped) this.groups = withRoom(this.groups ?? new Uint32Array(0), size, this.size);
     if (!this.ragged) return;
     const { lengths, starts } = this.ragged;

@@ -81,6 +81,21 @@ test.each([false, true])('merging repeats early and in pieces changes nothing, w
   }
 });
 
+test.each([false, true])('arrays that are large enough to be freed early lose nothing, with mapRows %s', (mapRows) => {
+  const [size, batches] = [2 ** 16, 40];
+  const spelt = (number) => Array.from({ length: 8 }, (_, base) => 'ACGT'[(number >> (14 - 2 * base)) & 3]).join('');
+  const sequences = textFromStrings(Array.from({ length: size }, (_, row) => spelt(size - 1 - row)));
+  const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false, countRows: true, mapRows });
+  const counts = Float64Array.from({ length: size }, (_, row) => row % 7);
+  for (let batch = 0; batch < batches; batch++) counter.add({ size, sequences, counts, groups: [], place: String });
+  const { set, rowCounts, idOfRow } = counter.finish();
+  expect(set.size).toBe(size);
+  expect(textAt(spell(set, Uint32Array.of(12_345)), 0)).toBe(spelt(12_345));
+  expect(set.counts.every((count, id) => count === batches * ((size - 1 - id) % 7))).toBe(true);
+  expect(rowCounts.every((rows) => rows === batches)).toBe(true);
+  if (mapRows) expect(idOfRow.filter((id, row) => id === size - 1 - (row % size))).toHaveLength(size * batches);
+});
+
 test('a run that cannot fit --max-memory is refused with the figure that it needs', async () => {
   const input = family(seededRandom(1), 10, 3, 20);
   await expect(run('cluster', new CpuDevice(), { input }, { maxMemory: '100MB' })).rejects.toMatchObject({

@@ -11,8 +11,8 @@ import {
   type TileShape,
 } from '../device.js';
 import type { Plan } from '../plan.js';
+import { Mailbox } from './mailbox.js';
 import type { DeviceFacts, HitsReply, ThreadMessage } from './messages.js';
-import { Mailbox } from './shared-memory.js';
 
 const factsKey = (kernel: Kernel, length: number): string => `${keyOf(kernel)} ${length}`;
 

@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
+import { inSharedMemory } from '../../sequences/arrays.js';
+import { trimHeap } from '../../sequences/huge-pages.js';
 import type { Block } from '../blocks.js';
 import type { Device } from '../device.js';
 import { Forest } from '../forest.js';
@@ -9,8 +11,8 @@ import type { HostSearchSettings } from '../host-search.js';
 import type { Plan } from '../plan.js';
 import type { Visit } from '../sink.js';
 import { describeDevice } from './lent-device.js';
+import { Mailbox } from './mailbox.js';
 import type { HitsReply, ThreadJob, ThreadMessage } from './messages.js';
-import { Mailbox, sharedCopy } from './shared-memory.js';
 
 /**
  * Runs plans as `HostSearch` does, with each of `count` threads making the buckets of its share of the hashes. This
@@ -31,10 +33,11 @@ export async function searchOnThreads(
     );
     const parents = sink instanceof Forest ? sink.share() : undefined;
     const common = { plans: withSharedBlocks(plans), rules, isOneSet, parents, device: describeDevice(device, plans) };
+    trimHeap();
     if (!(await started)) return false;
     await Promise.all(
       workers.map((worker, index) => {
-        const job = { ...common, share: { index, count }, unvisited: sharedCopy(new Int32Array(1)) };
+        const job = { ...common, share: { index, count }, unvisited: inSharedMemory(new Int32Array(1)) };
         return serve(worker, job, device, settings);
       }),
     );
@@ -46,7 +49,10 @@ export async function searchOnThreads(
 }
 
 async function start(workers: Worker[]): Promise<void> {
-  const worker = new Worker(entryPath('search-thread'), { execArgv: [] });
+  const worker = new Worker(entryPath('search-thread'), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 3 },
+  });
   workers.push(worker.on('error', () => {}));
   await once(worker, 'message');
 }
@@ -59,10 +65,10 @@ function withSharedBlocks(plans: Plan[]): Plan[] {
     const { size, maxLength, ragged, wildcards } = block;
     const copy = copies.get(block) ?? {
       ...{ size, maxLength, ragged, wildcards },
-      planes: sharedCopy(planes),
-      unknown: unknown && sharedCopy(unknown),
-      groups: groups && sharedCopy(groups),
-      ids: ids && sharedCopy(ids),
+      planes: inSharedMemory(planes),
+      unknown: unknown && inSharedMemory(unknown),
+      groups: groups && inSharedMemory(groups),
+      ids: ids && inSharedMemory(ids),
     };
     copies.set(block, copy);
     return copy;

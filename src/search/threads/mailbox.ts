@@ -1,21 +1,7 @@
-import { withHugePages } from '../../sequences/huge-pages.js';
-
-type Words = Int32Array | Uint32Array;
-
-/** A zeroed array of the same type as `model`, which threads can share. */
-export function sharedLike<Array extends Words>(model: Array, length: number): Array {
-  const Type = model.constructor as new (buffer: SharedArrayBuffer) => Array;
-  return withHugePages(new Type(new SharedArrayBuffer(4 * length)));
-}
-
-export function sharedCopy<Array extends Words>(array: Array): Array {
-  const copy = sharedLike(array, array.length);
-  copy.set(array);
-  return copy;
-}
+import { sharedLike } from '../../sequences/arrays.js';
 
 /** Shared memory for one message after another, since new memory costs more than the copying. */
-export class Mailbox<Array extends Words> {
+export class Mailbox<Array extends Int32Array | Uint32Array> {
   private words: Array;
   private used = 0;
 
