@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import writeExcelFile from 'write-excel-file/node';
 import { HamtileError } from '../../src/errors.js';
+import { scratchFolder } from '../support/command.js';
+import { duckdb } from './duckdb.js';
 import { randomBelow, randomRows, sequences, source, tsvOf, written } from './support.js';
 
 /** `HAMTILE_FUZZ_ROUNDS=100000` for a long run. */
@@ -29,6 +32,12 @@ const SEEDS = {
   'arrow zstd': () => fixture('polars-zstd.arrow'),
   parquet: () => written(OBJECTS, 'parquet'),
   'parquet lz4': () => fixture('polars-lz4.parquet'),
+  'parquet v2': async () => {
+    const file = join(scratchFolder(), 'seed.parquet');
+    const columns = `repeat('ACGT', i + 1) AS sequence, i count, [i, NULL] a, {'k': i::TEXT} b, 'x' c, i / 3 d, i::DECIMAL(30, 1) e`;
+    await duckdb(`COPY (SELECT ${columns} FROM range(12) t(i)) TO '${file}' (PARQUET_VERSION v2, COMPRESSION uncompressed)`);
+    return readFileSync(file);
+  },
   xlsx: () => writeExcelFile(ROWS).toBuffer(),
   gzip: () => gzipSync(tsvOf(ROWS)),
   zstd: () => fixture('counts.tsv.zst'),
