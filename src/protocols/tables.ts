@@ -40,7 +40,9 @@ export function tableOfRows(names: readonly string[], rows: Iterable<readonly Ce
 
 function numberData(cells: Cell[]): Data {
   const nullBitmap = validityOf(cells.length, (row) => cells[row] !== null);
-  return makeData({ type: new Float64(), length: cells.length, data: Float64Array.from(cells, Number), nullBitmap });
+  const data = new Float64Array(cells.length);
+  for (let row = 0; row < cells.length; row++) data[row] = Number(cells[row]);
+  return makeData({ type: new Float64(), length: cells.length, data, nullBitmap });
 }
 
 /** A table or an operation's result as the input of another operation. */

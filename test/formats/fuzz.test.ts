@@ -35,7 +35,9 @@ const SEEDS = {
   'parquet v2': async () => {
     const file = join(scratchFolder(), 'seed.parquet');
     const columns = `repeat('ACGT', i + 1) AS sequence, i count, [i, NULL] a, {'k': i::TEXT} b, 'x' c, i / 3 d, i::DECIMAL(30, 1) e`;
-    await duckdb(`COPY (SELECT ${columns} FROM range(12) t(i)) TO '${file}' (PARQUET_VERSION v2, COMPRESSION uncompressed)`);
+    await duckdb(
+      `COPY (SELECT ${columns} FROM range(12) t(i)) TO '${file}' (PARQUET_VERSION v2, COMPRESSION uncompressed)`,
+    );
     return readFileSync(file);
   },
   xlsx: () => writeExcelFile(ROWS).toBuffer(),

@@ -40,14 +40,15 @@ export function readMap(run: Run, sources: Source[]): AsyncIterable<MappedCluste
     const status = STATUSES.find((one) => one === cells('status'));
     if (!status) throw new HamtileError('input', `${place}: "status" must be one of ${STATUSES.join(', ')}.`);
     const score = status === 'alignment' ? figure(cells, 'score', place) : 100;
-    return { ...clusterOf(cells, place), status, barcode: cells('barcode'), score, place };
+    return Object.assign(clusterOf(cells, place), { status, barcode: cells('barcode'), score, place });
   });
 }
 
 function clusterOf(cells: Cells, place: string): Cluster {
   if (!/^[ACGTN]+$/i.test(cells('sequence'))) throw new HamtileError('input', `${place}: "sequence" must be bases.`);
-  const figures = Object.fromEntries(FIGURES.map((column) => [column, figure(cells, column, place)]));
-  return { ...figures, sequence: normalForm(cells('sequence')) } as Cluster;
+  const cluster = { sequence: normalForm(cells('sequence')) } as Cluster;
+  for (const column of FIGURES) cluster[column] = figure(cells, column, place);
+  return cluster;
 }
 
 function figure(cells: Cells, column: string, place: string): number {
