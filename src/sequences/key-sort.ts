@@ -64,8 +64,8 @@ class RangeSorter {
       insertionSort(this.keys, this.order, from, to);
       return;
     }
+    if (isAscending(this.keys, from, to)) return;
     const topBit = 32 - Math.clz32(varyingBits(this.keys, from, to));
-    if (topBit === 0) return;
     const bits = Math.min(DIGIT_BITS, topBit, 32 - Math.clz32(to - from));
     const shift = topBit - bits;
     this.digitEnds[depth] ??= new Int32Array(1 << DIGIT_BITS);
@@ -115,6 +115,12 @@ class RangeSorter {
       order[target] = spareOrder[index];
     }
   }
+}
+
+/** As the groups of a set are, and as ties are. Otherwise the answer comes within a few keys. */
+function isAscending(keys: Int32Array, from: number, to: number): boolean {
+  for (let index = from + 1; index < to; index++) if (keys[index - 1] >>> 0 > keys[index] >>> 0) return false;
+  return true;
 }
 
 export function varyingBits(keys: Int32Array, from: number, to: number): number {

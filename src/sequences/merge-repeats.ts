@@ -1,7 +1,7 @@
 import { arrayLike, countsToOffsets, sharedLike, take } from './arrays.js';
 import { firstKeys, sortByBytes } from './byte-order.js';
 import { countDigits, type Sorted, varyingBits } from './key-sort.js';
-import { type Counts, type SequenceSet, takePacked, widthOf } from './packed.js';
+import { type Counts, type SequenceSet, takePacked, widthOf, wordCount } from './packed.js';
 import { release } from './release.js';
 
 /** Sequences in any order, which may repeat. `rowCounts` are summed along with the counts. */
@@ -18,7 +18,8 @@ const PIECE_BITS = 8;
  * `idOfEntry`, if given, receives the id that each entry ends up with.
  */
 export function mergeRepeats(entries: Entries, idOfEntry: Uint32Array | null, piecesFrom = PIECES_FROM): Entries {
-  return entries.size < piecesFrom || entries.ragged
+  const isEvenlySpaced = wordCount(entries) === entries.size * widthOf(entries.maxLength);
+  return entries.size < piecesFrom || !isEvenlySpaced
     ? mergeAtOnce(entries, idOfEntry, 0)
     : mergeInPieces(entries, idOfEntry);
 }
@@ -37,7 +38,7 @@ function mergeAtOnce(entries: Entries, idOfEntry: Uint32Array | null, firstId: n
 
 type Column = Int32Array | Counts;
 
-/** Applies `change` to each array of evenly spaced entries, with its number of elements to an entry. */
+/** Applies `change` to each array of evenly spaced entries, with its number of elements to an entry. Lengths are left out. */
 function mapColumns(
   entries: Entries,
   size: number,
@@ -72,22 +73,43 @@ function mergeInPieces(entries: Entries, idOfEntry: Uint32Array | null): Entries
     release(values);
     return scattered;
   });
+  const lengths = entries.ragged && moveLengths(entries.ragged.lengths, places);
   const movedIds = idOfEntry && new Uint32Array(entries.size);
   let size = 0;
   for (let piece = 0, from = 0; piece < ends.length; from = ends[piece++]) {
     if (ends[piece] === from) continue;
-    const merged = mergeAtOnce(slice(moved, from, ends[piece]), movedIds?.subarray(from, ends[piece]) ?? null, size);
+    const own = withLengths(slice(moved, from, ends[piece]), lengths?.subarray(from, ends[piece]));
+    const merged = mergeAtOnce(own, movedIds?.subarray(from, ends[piece]) ?? null, size);
     const target = slice(moved, size, size + merged.size);
     target.unknown?.fill(0);
     for (const column of ['planes', 'unknown', 'counts', 'groups', 'rowCounts'] as const)
       target[column]?.set(merged[column] ?? []);
+    if (merged.ragged) lengths?.set(merged.ragged.lengths, size);
+    else lengths?.fill(merged.maxLength, size, size + merged.size);
     size += merged.size;
   }
   if (movedIds) idOfEntry?.set(take(movedIds, places));
   release(places);
   const merged = slice(moved, 0, size);
   // A copy lets go of the memory of many repeats.
-  return 2 * size < entries.size ? mapColumns(merged, size, (values) => values.slice() as typeof values) : merged;
+  const tight =
+    2 * size < entries.size ? mapColumns(merged, size, (values) => values.slice() as typeof values) : merged;
+  return withLengths(tight, lengths?.slice(0, size));
+}
+
+function moveLengths(lengths: Uint16Array, places: Uint32Array): Uint16Array {
+  const moved = arrayLike(lengths, places.length);
+  for (let index = 0; index < places.length; index++) moved[places[index]] = lengths[index];
+  return moved;
+}
+
+/** Gives evenly spaced entries their lengths back, where those differ. */
+function withLengths(entries: Entries, lengths: Uint16Array | undefined): Entries {
+  if (!lengths) return entries;
+  const starts = arrayLike(new Uint32Array(0), entries.size);
+  const width = widthOf(entries.maxLength);
+  for (let index = 0; index < starts.length; index++) starts[index] = index * width;
+  return { ...entries, ragged: { lengths, starts } };
 }
 
 /** Splits the entries by the top bits in which their first sort keys differ. */
