@@ -7,6 +7,8 @@ import type { Step } from './step.js';
 const TYPES = { Uint8Array, Uint16Array, Uint32Array, Int32Array, Float64Array };
 const PIECE_BYTES = 2 ** 26;
 
+const isArrayType = (type: string): boolean => type === 'Buffer' || Object.hasOwn(TYPES, type);
+
 /** An object's JSON, with each typed array replaced by a reference to its file. */
 export interface Stored<Value> {
   json: string;
@@ -14,16 +16,25 @@ export interface Stored<Value> {
   value?: Value;
 }
 
+/** `value` is made of plain objects, lists and typed arrays. Anything else would not come back, and is refused. */
 export async function store<Value extends object>(
   files: DraftFiles,
   name: string,
   value: Value,
 ): Promise<Stored<Value>> {
   const arrays: ArrayBufferView[] = [];
-  const json = JSON.stringify(value, (_, item) => {
-    if (!ArrayBuffer.isView(item)) return item;
-    return { file: `${name}-${arrays.push(item)}.bin`, type: item.constructor.name, bytes: item.byteLength };
-  });
+  // A replacer of `JSON.stringify` would come too late for a Buffer, which first turns itself into a list of numbers.
+  const withReferences = (item: unknown): unknown => {
+    if (typeof item !== 'object' || item === null) return item;
+    if (Array.isArray(item)) return item.map(withReferences);
+    const prototype = Object.getPrototypeOf(item);
+    if (prototype === null || prototype === Object.prototype)
+      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [key, withReferences(inner)]));
+    const type = item.constructor.name;
+    if (!ArrayBuffer.isView(item) || !isArrayType(type)) throw new TypeError(`A step cannot store a ${type}.`);
+    return { file: `${name}-${arrays.push(item)}.bin`, type, bytes: item.byteLength };
+  };
+  const json = JSON.stringify(withReferences(value));
   for (const [index, array] of arrays.entries()) await files.writeFile(`${name}-${index + 1}.bin`, pieces(array));
   return { json };
 }
@@ -31,8 +42,9 @@ export async function store<Value extends object>(
 export async function load<Value>(step: Step, { json }: Stored<Value>): Promise<Value> {
   const arrays = new Map<string, ArrayBufferView>();
   const value = JSON.parse(json, (_, item) => {
-    if (item?.file === undefined) return item;
-    const array = new TYPES[item.type as keyof typeof TYPES](new ArrayBuffer(item.bytes));
+    if (item?.file === undefined || !isArrayType(item.type)) return item;
+    const memory = new ArrayBuffer(item.bytes);
+    const array = item.type === 'Buffer' ? Buffer.from(memory) : new TYPES[item.type as keyof typeof TYPES](memory);
     arrays.set(item.file, array);
     return array;
   });
