@@ -1,4 +1,5 @@
-import { gatherText, textAt } from '../../formats/columns/text-column.js';
+import { indicesWhere } from '../../alignments/indices.js';
+import { rowCountOf, takeText, textAt } from '../../formats/columns/text-column.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
 import { take } from '../../sequences/arrays.js';
 import { type Packed, type SequenceSet, takePacked } from '../../sequences/packed.js';
@@ -13,7 +14,7 @@ import type { TargetArray } from './array.js';
 import { type CutoffRule, passCutoff } from './cutoff.js';
 import { findListed, findRoots, packTags } from './denoise.js';
 import type { Unit } from './layout.js';
-import { indicesWhere, mergeRows, sizeOf, sumBy, type Tally, type TallyRows, takeRows, umiRuns } from './tally.js';
+import { mergeRows, sumBy, type Tally, type TallyRows, takeRows, umiRuns } from './tally.js';
 
 export const ALIGNMENTS_FILE = 'alignments.tsv';
 
@@ -92,7 +93,7 @@ export async function callSample(
     umis,
     cells,
     unlisted: found?.unlisted ?? 0,
-    inserts: sizeOf(tally.inserts),
+    inserts: rowCountOf(tally.inserts),
     aligned: caller.aligned,
   };
 }
@@ -104,7 +105,7 @@ async function findCells(
   rule: CallRules['cells'],
   whitelists: SequenceSet[],
 ): Promise<{ cells: Omit<CalledTags, 'outcomes'>; rows: TallyRows; unlisted: number }> {
-  const observed = sizeOf(texts);
+  const observed = rowCountOf(texts);
   const tags = { ...packTags(texts), counts: sumBy(rows.cell, rows.reads, observed), groups: null };
   const isListed = await findListed(engine, tags, whitelists);
   const roots = await findRoots(engine, tags, rule.distance, (_, other) => isListed[other] === 0);
@@ -160,18 +161,9 @@ function callCells(caller: AlleleCaller, { cell, outcomes }: Calls['umis'], size
 }
 
 function* alignmentRows({ inserts, rows }: Tally, caller: AlleleCaller, { reference }: TargetArray): Generator<Cell[]> {
-  const reads = sumBy(rows.insert, rows.reads, sizeOf(inserts));
+  const reads = sumBy(rows.insert, rows.reads, rowCountOf(inserts));
   for (const insert of rankOrder(reads, null)) {
     const { score, columns } = caller.alignInsert(insert);
     yield [textAt(inserts, insert), reads[insert], score, ...gappedRows(columns, reference)];
   }
-}
-
-/** As a plain array, since a step cannot store a Buffer. */
-function takeText({ bytes, offsets }: TextColumn, ids: Uint32Array): TextColumn {
-  const taken = gatherText(
-    bytes,
-    new Int32Array(2 * ids.length).map((_, at) => offsets[ids[at >> 1] + (at & 1)]),
-  );
-  return { ...taken, bytes: new Uint8Array(taken.bytes) };
 }

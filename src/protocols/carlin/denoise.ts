@@ -1,3 +1,4 @@
+import { rowCountOf } from '../../formats/columns/text-column.js';
 import type { EngineRun } from '../../operations/engine/engine-run.js';
 import type { SearchRules } from '../../search/joins.js';
 import { NeighbourLists } from '../../search/neighbour-lists.js';
@@ -5,7 +6,6 @@ import { DistinctCounter } from '../../sequences/distinct-counter.js';
 import { NONE, type Packed, type SequenceSet } from '../../sequences/packed.js';
 import { rankOrder } from '../../sequences/rank.js';
 import type { TextColumn } from '../../sequences/rows.js';
-import { sizeOf } from './tally.js';
 
 export const within = (distance: number): SearchRules => ({
   metric: 'hamming',
@@ -17,7 +17,7 @@ export const within = (distance: number): SearchRules => ({
 /** The tags are distinct and in byte order, so they keep their ids. */
 export function packTags(tags: TextColumn): Packed {
   const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false });
-  counter.add({ size: sizeOf(tags), sequences: tags, counts: null, groups: [], place: () => 'a tag' });
+  counter.add({ size: rowCountOf(tags), sequences: tags, counts: null, groups: [], place: () => 'a tag' });
   return counter.finish().set;
 }
 

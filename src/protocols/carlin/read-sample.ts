@@ -1,3 +1,4 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { HamtileError } from '../../errors.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
 import { splitHeaders } from '../../formats/reads/headers.js';
@@ -14,7 +15,7 @@ import { total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import type { CheckedDefinition } from './array-definition.js';
 import type { ReadLayout } from './layout.js';
-import { indicesWhere, type Tally } from './tally.js';
+import type { Tally } from './tally.js';
 import { TallyBuilder } from './tally-builder.js';
 import { trimFlanks } from './trim.js';
 

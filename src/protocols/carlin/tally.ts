@@ -1,3 +1,4 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { take } from '../../sequences/arrays.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
 import type { TextColumn } from '../../sequences/rows.js';
@@ -17,8 +18,6 @@ export interface Tally {
   inserts: TextColumn;
   rows: TallyRows;
 }
-
-export const sizeOf = ({ offsets }: TextColumn): number => offsets.length - 1;
 
 export function takeRows({ cell, umi, insert, reads }: TallyRows, picked: Uint32Array): TallyRows {
   return { cell: take(cell, picked), umi: take(umi, picked), insert: take(insert, picked), reads: take(reads, picked) };
@@ -71,11 +70,4 @@ export function sumBy(ids: Uint32Array, values: Float64Array, size: number): Flo
   const sums = new Float64Array(size);
   for (let row = 0; row < ids.length; row++) sums[ids[row]] += values[row];
   return sums;
-}
-
-export function indicesWhere(size: number, isWanted: (index: number) => boolean): Uint32Array {
-  const indices = new Uint32Array(size);
-  let found = 0;
-  for (let index = 0; index < size; index++) if (isWanted(index)) indices[found++] = index;
-  return indices.subarray(0, found);
 }

@@ -1,8 +1,7 @@
-import { textAt } from '../../formats/columns/text-column.js';
+import { rowCountOf, textAt } from '../../formats/columns/text-column.js';
 import { countsToOffsets } from '../../sequences/arrays.js';
 import type { Clones, LibraryClones } from './clones/clones.js';
 import type { Lists } from './clones/tag-sets.js';
-import { sizeOf } from './text-index.js';
 
 /** The clones of one library as nodes of the network. */
 export interface Generation extends LibraryClones {
@@ -17,7 +16,7 @@ export interface Generation extends LibraryClones {
 
 /** A clone's parent is the commonest clone of its cells, in the latest earlier library in which any of them has one. */
 export function traceLineage({ libraries }: Clones): Generation[] {
-  const votes = libraries.map(({ labels }) => new Uint32Array(sizeOf(labels)));
+  const votes = libraries.map(({ labels }) => new Uint32Array(rowCountOf(labels)));
   return libraries.map((library, generation) => {
     const { members, byAppearance } = groupCells(library);
     const [parentGenerations, parents] = [0, 1].map(() => new Int32Array(byAppearance.length).fill(-1));
@@ -40,8 +39,8 @@ export const libraryNode = ({ library }: LibraryClones): string => `CellTag${lib
 export const cloneNode = (of: LibraryClones, clone: number): string => `${libraryNode(of)}_${textAt(of.labels, clone)}`;
 
 function groupCells({ labels, cloneOf }: LibraryClones): Pick<Generation, 'members' | 'byAppearance'> {
-  const starts = new Uint32Array(sizeOf(labels) + 1);
-  const byAppearance = new Uint32Array(sizeOf(labels));
+  const starts = new Uint32Array(rowCountOf(labels) + 1);
+  const byAppearance = new Uint32Array(rowCountOf(labels));
   let seen = 0;
   for (const clone of cloneOf) if (clone >= 0 && starts[clone]++ === 0) byAppearance[seen++] = clone;
   const items = new Uint32Array(countsToOffsets(starts));

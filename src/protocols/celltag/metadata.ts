@@ -1,6 +1,6 @@
 import { HamtileError } from '../../errors.js';
 import { concatenateText } from '../../formats/columns/cast.js';
-import { textAt, textFromStrings } from '../../formats/columns/text-column.js';
+import { rowCountOf, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import type { StartedTable } from '../../formats/read-tables.js';
 import { suggest } from '../../operations/options/suggest.js';
 import type { TextColumn } from '../../sequences/rows.js';
@@ -9,7 +9,7 @@ import { sampleColumn } from './cells.js';
 import type { Clones } from './clones/clones.js';
 import { columnFor, openWithHeader, quoted, reading, refuse, textOf } from './input/open-table.js';
 import type { Sheet } from './input/samples.js';
-import { sizeOf, TextIndex, withoutFirstSuffix } from './text-index.js';
+import { TextIndex, withoutFirstSuffix } from './text-index.js';
 
 /** Something that the user knows about cells. */
 export interface Attribute {
@@ -95,7 +95,7 @@ async function readMetadata(run: Run, table: StartedTable, { cells, names }: Clo
 
 /** The same column from two files, of which the first wins. */
 function joined(first: Attribute, second: Attribute): Attribute {
-  const shift = sizeOf(first.values);
+  const shift = rowCountOf(first.values);
   const rows = first.rows.map((row, cell) => (row >= 0 || second.rows[cell] < 0 ? row : shift + second.rows[cell]));
   return { name: first.name, values: concatenateText([first.values, second.values]), rows };
 }

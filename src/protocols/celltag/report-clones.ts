@@ -1,4 +1,4 @@
-import { textAt } from '../../formats/columns/text-column.js';
+import { rowCountOf, textAt } from '../../formats/columns/text-column.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import { type Block, facts, table } from '../../report/blocks.js';
 import { rankAbundance } from '../../report/common-charts.js';
@@ -8,7 +8,7 @@ import type { Run } from '../run.js';
 import type { Clones } from './clones/clones.js';
 import { cloneSize, type Generation } from './lineage.js';
 import type { Attribute } from './metadata.js';
-import { pickText, sizeOf } from './text-index.js';
+import { pickText } from './text-index.js';
 
 const MOST_BARS = 60;
 const STACKED_CLONES = 18;
@@ -78,7 +78,7 @@ function groupCells({ values, rows }: Attribute): Groups {
   const numbers = keys.number([pickText(values, rows)], rows.length);
   const places = keys.sort();
   const text = keys.spell(0, range(Math.min(keys.size, MOST_BARS)));
-  const names = Array.from({ length: sizeOf(text) }, (_, at) => textAt(text, at) || '(none)');
+  const names = Array.from({ length: rowCountOf(text) }, (_, at) => textAt(text, at) || '(none)');
   if (keys.size > MOST_BARS) names.push('(others)');
   return { names, groupOf: new Int32Array(numbers).map((number) => Math.min(places[number], MOST_BARS)) };
 }

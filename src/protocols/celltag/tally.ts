@@ -1,4 +1,4 @@
-import { textAt, textFromStrings } from '../../formats/columns/text-column.js';
+import { rowCountOf, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { parseSize } from '../../operations/options/engine-options.js';
 import { withRoom } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
@@ -10,7 +10,7 @@ import type { InputFile } from './input/plan.js';
 import type { TagRows } from './input/table-rows.js';
 import { LIBRARY_OF_INPUT, libraryKey, parseTag } from './input/tag-text.js';
 import { LEFT_OUT, type Libraries } from './libraries.js';
-import { repeatText, sizeOf } from './text-index.js';
+import { repeatText } from './text-index.js';
 
 const [NO_TAG, OTHER_LIBRARY] = [-1, -2];
 const MAX_UMIS = 2 ** 31 - 1;
@@ -44,7 +44,7 @@ export class Tally {
   async addFile(file: InputFile, batches: AsyncIterable<TagRows>): Promise<void> {
     const tagsOf = this.#tagReader(file);
     for await (const rows of batches) {
-      const size = sizeOf(rows.cell);
+      const size = rowCountOf(rows.cell);
       const keyBytes = this.cellKeys.byteLength + this.tagKeys.byteLength + this.#umiKeys.byteLength;
       this.#memory.require(
         BYTES_PER_ROW * (this.size + size) + 3 * keyBytes,
@@ -94,7 +94,7 @@ export class Tally {
     let meanings = new Int32Array(0);
     return ({ tag, library: labels, place }) => {
       let known = spellings.size;
-      const numbers = spellings.number(labels ? [tag, labels] : [tag], sizeOf(tag));
+      const numbers = spellings.number(labels ? [tag, labels] : [tag], rowCountOf(tag));
       meanings = withRoom(meanings, spellings.size, known);
       const fresh: { number: number; key: string; tag: string }[] = [];
       for (let row = 0; known < spellings.size; row++) {

@@ -1,12 +1,10 @@
 import { MISSING } from '../../formats/columns/cell-kinds.js';
-import { gatherText, textAt } from '../../formats/columns/text-column.js';
+import { gatherText, rowCountOf, textAt } from '../../formats/columns/text-column.js';
 import { constantSpans, joinSpans, pickSpans, spansOf } from '../../formats/reads/spans.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { TextColumn } from '../../sequences/rows.js';
 
 const [HYPHEN, ONE] = Buffer.from('-1');
-
-export const sizeOf = ({ offsets }: TextColumn): number => offsets.length - 1;
 
 export function isMissing(column: TextColumn, row: number): boolean {
   const length = column.offsets[row + 1] - column.offsets[row];
@@ -40,14 +38,14 @@ export class TextIndex {
 
   /** Returns each row's number. Distinct rows are numbered in order of first appearance. */
   add(...columns: TextColumn[]): Uint32Array {
-    const numbers = this.#keys.number(columns, sizeOf(columns[0]));
+    const numbers = this.#keys.number(columns, rowCountOf(columns[0]));
     this.size = this.#keys.size;
     return numbers;
   }
 
   /** Each row's number, or -1. */
   find(...columns: TextColumn[]): Int32Array {
-    const numbers = new Int32Array(this.#keys.number(columns, sizeOf(columns[0])).buffer);
+    const numbers = new Int32Array(this.#keys.number(columns, rowCountOf(columns[0])).buffer);
     return numbers.map((number) => (number < this.size ? number : -1));
   }
 }

@@ -1,5 +1,5 @@
 import { concatenateText } from '../../formats/columns/cast.js';
-import { textAt, textFromStrings } from '../../formats/columns/text-column.js';
+import { rowCountOf, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { numberColumn } from '../../operations/results/result-columns.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
@@ -10,7 +10,6 @@ import { type Column, pickedColumn, tableOfColumns } from './column-table.js';
 import { type Generation, libraryNode } from './lineage.js';
 import type { Matrix } from './matrix.js';
 import type { Settings } from './settings.js';
-import { sizeOf } from './text-index.js';
 
 /** Cells of each library in turn, with the columns that say which cell a row is of. */
 function cellRows(
@@ -58,7 +57,7 @@ export async function writeClones(run: Run, clones: Clones, lineage: Generation[
     tableOfRows(['clone', 'library', 'sample', 'cells'], sizeRows(clones, lineage)),
   );
   const { samples, sampleOf, barcodes } = clones.cells;
-  const byCell = tableOfColumns(sizeOf(barcodes), [
+  const byCell = tableOfColumns(rowCountOf(barcodes), [
     pickedColumn('cell', clones.names, (cell) => cell),
     ...lineage.map((one) => pickedColumn(libraryNode(one), one.labels, (cell) => one.cloneOf[cell])),
     samples.length > 1 && pickedColumn('sample', textFromStrings(samples), (cell) => sampleOf[cell]),
@@ -69,7 +68,7 @@ export async function writeClones(run: Run, clones: Clones, lineage: Generation[
 
 function* sizeRows({ cells: { samples, sampleOf } }: Clones, lineage: Generation[]): Generator<Cell[]> {
   for (const { library, labels, members } of lineage) {
-    for (let clone = 0; clone < sizeOf(labels); clone++) {
+    for (let clone = 0; clone < rowCountOf(labels); clone++) {
       const sizes = new Map<number, number>();
       for (let at = members.starts[clone]; at < members.starts[clone + 1]; at++) {
         const sample = sampleOf[members.items[at]];

@@ -1,5 +1,5 @@
 import { concatenateText } from '../../formats/columns/cast.js';
-import { textFromStrings, utf8Data } from '../../formats/columns/text-column.js';
+import { rowCountOf, textFromStrings, utf8Data } from '../../formats/columns/text-column.js';
 import { joinSpans, spansOf } from '../../formats/reads/spans.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import type { Run } from '../run.js';
@@ -7,7 +7,7 @@ import type { Clones } from './clones/clones.js';
 import { type Column, pickedColumn, tableOfColumns } from './column-table.js';
 import { type Generation, libraryNode } from './lineage.js';
 import type { Attribute } from './metadata.js';
-import { pickText, repeatText, sizeOf } from './text-index.js';
+import { pickText, repeatText } from './text-index.js';
 
 const NODE_COLUMNS = ['node', 'tag', 'node_name_unmodified'];
 
@@ -21,8 +21,10 @@ export async function writeNetwork(
   lineage: Generation[],
   attributes: Attribute[],
 ): Promise<{ links: number; nodes: number }> {
-  const cellCount = sizeOf(clones.names);
-  const cloneNames = lineage.map((one) => joinText(repeatText(`${libraryNode(one)}_`, sizeOf(one.labels)), one.labels));
+  const cellCount = rowCountOf(clones.names);
+  const cloneNames = lineage.map((one) =>
+    joinText(repeatText(`${libraryNode(one)}_`, rowCountOf(one.labels)), one.labels),
+  );
   const names = concatenateText([clones.names, ...cloneNames]);
   const firstRows = [cellCount];
   for (const { parents } of lineage) firstRows.push(firstRows[firstRows.length - 1] + parents.length);
@@ -31,7 +33,7 @@ export async function writeNetwork(
   const most = lineage.reduce((sum, { members, parents }) => sum + members.items.length + parents.length, 0);
   // The targets are the first nodes. The clones that are only sources follow them.
   const [sources, nodes] = [new Uint32Array(most), new Uint32Array(most)];
-  const isListed = new Uint8Array(sizeOf(names));
+  const isListed = new Uint8Array(rowCountOf(names));
   let links = 0;
   const link = (source: number, target: number): void => {
     sources[links] = source;

@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
+import { rowCountOf } from '../../../formats/columns/text-column.js';
 import { NONE } from '../../../sequences/packed.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import type { Run } from '../../run.js';
 import type { TargetArray } from '../array.js';
-import { sizeOf, type TallyRows, type UmiRuns } from '../tally.js';
+import type { TallyRows, UmiRuns } from '../tally.js';
 import { Aligner, type Alignment } from './aligner.js';
 import { annotate } from './annotate.js';
 import { basesOf, type Columns } from './columns.js';
@@ -48,7 +49,7 @@ export class AlleleCaller {
   constructor(run: Run, array: TargetArray, inserts: TextColumn, rules: CallerRules) {
     [this.#run, this.#array, this.#inserts, this.#rules] = [run, array, inserts, rules];
     this.#aligner = new Aligner(array);
-    this.#shapeOfInsert = new Uint32Array(sizeOf(inserts)).fill(NONE);
+    this.#shapeOfInsert = new Uint32Array(rowCountOf(inserts)).fill(NONE);
   }
 
   alignInsert(insert: number): Alignment {

@@ -1,12 +1,12 @@
 import { sampleText } from '../../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../../formats/columns/cell-kinds.js';
-import { textAt, textFromStrings } from '../../../formats/columns/text-column.js';
+import { rowCountOf, textAt, textFromStrings } from '../../../formats/columns/text-column.js';
 import type { StartedTable } from '../../../formats/read-tables.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import { Faults } from '../../faults.js';
 import type { Run } from '../../run.js';
 import { wordsOf } from '../libraries.js';
-import { repeatText, sizeOf, TextIndex, withoutFirstSuffix } from '../text-index.js';
+import { repeatText, TextIndex, withoutFirstSuffix } from '../text-index.js';
 import { columnFor, openTable, refuse, textOf } from './open-table.js';
 import { filesCalled, type Sheet } from './samples.js';
 
@@ -49,7 +49,7 @@ export async function readCellLists(run: Run, samples: string[], sheet: Sheet): 
     }
     const column = barcodeColumn(table);
     const add = (barcodes: TextColumn): void => {
-      for (const owner of owners) lists.add(repeatText(owner, sizeOf(barcodes)), barcodes);
+      for (const owner of owners) lists.add(repeatText(owner, rowCountOf(barcodes)), barcodes);
       for (const owner of owners) lists.samples.add(owner);
     };
     // Where cells are not named by bases, the first one looks like a header.

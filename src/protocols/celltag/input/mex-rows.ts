@@ -1,9 +1,9 @@
 import { concatenateText } from '../../../formats/columns/cast.js';
-import { textAt, textFromStrings } from '../../../formats/columns/text-column.js';
+import { rowCountOf, textAt, textFromStrings } from '../../../formats/columns/text-column.js';
 import type { Source } from '../../../formats/source.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import type { Run } from '../../run.js';
-import { pickText, sizeOf } from '../text-index.js';
+import { pickText } from '../text-index.js';
 import { openTable, quoted, refuse, textOf } from './open-table.js';
 import type { TagRows } from './table-rows.js';
 
@@ -50,10 +50,10 @@ export async function* mexRows(run: Run, matrix: Source, labels: MexLabels): Asy
       const [row, column, count] = numbers;
       const fits =
         promised < 0
-          ? row === sizeOf(tags) && column === sizeOf(cells)
-          : row >= 1 && row <= sizeOf(tags) && column >= 1 && column <= sizeOf(cells);
+          ? row === rowCountOf(tags) && column === rowCountOf(cells)
+          : row >= 1 && row <= rowCountOf(tags) && column >= 1 && column <= rowCountOf(cells);
       if (!fits) {
-        const labelled = `${sizeOf(tags)} features as rows and ${sizeOf(cells)} barcodes as columns`;
+        const labelled = `${rowCountOf(tags)} features as rows and ${rowCountOf(cells)} barcodes as columns`;
         refuse(batch.place(line), `${quoted(text)} does not fit ${labelled}. Check that the files belong together.`);
       }
       if (promised < 0) promised = count;
