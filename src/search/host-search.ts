@@ -11,8 +11,8 @@ import { Partitioner } from './partitions.js';
 import { type Pass, passesOf } from './pass.js';
 import { isSeeded, type Plan, planFullMatrix, planJoin } from './plan.js';
 import { isOneSided } from './seed.js';
-import { type Share, WHOLE } from './sides.js';
 import type { OnWork, Sink } from './sink.js';
+import { ALONE, type Team } from './team.js';
 
 /** A bucket is planned as a join of its own once its tiles would cost as much as this many passes over its rows... */
 const RESEED_PASSES = 12;
@@ -21,6 +21,8 @@ const RESEED_ROWS = 20_000;
 const MAX_RESEEDS = 3;
 /** A batch of this size is worth a dispatch of its own at the end of a pass, to give the next pass fresh labels. */
 const FRESH_LABEL_ROWS = 4096;
+/** Up to this many rows, a thread can afford the memory of a whole pass. */
+const WHOLE_PASS_ROWS = 2 ** 21;
 const YIELD_EVERY_MS = 25;
 
 export interface HostSearchSettings {
@@ -30,7 +32,7 @@ export interface HostSearchSettings {
   isOneSet: boolean;
   usage: DeviceUsage;
   onWork: OnWork;
-  share?: Share;
+  team?: Team;
   /** Awaited where the search lets the event loop run. */
   pause?(): Promise<void>;
 }
@@ -43,8 +45,6 @@ export class HostSearch {
   private readonly queue: BatchQueue;
   /** Working memory for each depth of searches within buckets. */
   private readonly levels: { partitioner: Partitioner; buckets: Buckets }[] = [];
-  /** Pairs of slabs that have been dealt among the threads. */
-  private dealt = 0;
   private lastYield = performance.now();
 
   constructor(device: HitFinder, settings: HostSearchSettings) {
@@ -60,10 +60,16 @@ export class HostSearch {
   }
 
   async run(plans: Plan[]): Promise<void> {
+    const { team = ALONE } = this.settings;
+    // Threads that share a pass all hash every row. Where there are passes enough to go round, each takes whole ones.
+    const goRound = plans.reduce((sum, { passes }) => sum + passes.length, 0) >= 4 * team.count;
     for (const plan of plans) {
+      const isDealt = goRound && plan.left.size + plan.right.size <= WHOLE_PASS_ROWS;
       for (const pass of passesOf(plan)) {
-        if (hasBuckets(plan)) await this.runPass(plan, pass, 0, true);
-        else await this.runSlabs(plan, pass, 1, this.settings.share ?? WHOLE);
+        if (!hasBuckets(plan)) await this.runSlabs(plan, pass, 1, team);
+        else if (!isDealt) await this.runPass(plan, pass, 0, true, team);
+        else if (team.claim()) await this.runPass(plan, pass, 0, true);
+        else continue;
         if (!this.forest) continue;
         await this.queue.drain(FRESH_LABEL_ROWS);
         this.forest.flattenIfDeep();
@@ -73,10 +79,9 @@ export class HostSearch {
   }
 
   /** `mayReseed` holds for groups too: the base composition of one need not be that of the whole input. */
-  private async runPass(plan: Plan, pass: Pass, depth: number, mayReseed: boolean): Promise<void> {
+  private async runPass(plan: Plan, pass: Pass, depth: number, mayReseed: boolean, team = ALONE): Promise<void> {
     const { left, right, kernel, cellCost } = plan;
-    const share = (depth === 0 && this.settings.share) || WHOLE;
-    this.levels[depth] ??= { partitioner: new Partitioner(this.forest, share), buckets: new Buckets() };
+    this.levels[depth] ??= { partitioner: new Partitioner(this.forest), buckets: new Buckets() };
     const { partitioner, buckets } = this.levels[depth];
     const oneSided = isOneSided(plan, pass.seeds);
     const rowCost = this.device.costs.row;
@@ -88,9 +93,9 @@ export class HostSearch {
       crowdedCells: mayReseed ? (RESEED_ROWS * rowCost) / cellCost : Number.POSITIVE_INFINITY,
       crowdedCellsPerRow: (RESEED_PASSES * rowCost) / cellCost,
     };
-    const rowsCost = isSeeded(plan) ? ((left.size + (oneSided ? 0 : right.size)) * rowCost) / share.count : 0;
+    const rowsCost = isSeeded(plan) ? ((left.size + (oneSided ? 0 : right.size)) * rowCost) / team.count : 0;
     let done = 0;
-    for (const partition of partitioner.run(plan, pass.seeds)) {
+    for (const partition of partitioner.run(plan, pass.seeds, team)) {
       buckets.load(partition, rules.skipEqualTags);
       const takenOut: number[] = [];
       for (let next = 0; next < buckets.count; ) {
@@ -112,19 +117,19 @@ export class HostSearch {
   /** Searches a bucket with seeds chosen for its own rows, or else whole. */
   private async runBucket(bucket: Join, outer: Pass, depth: number, mayReseed: boolean): Promise<void> {
     const plan = (mayReseed ? planJoin : planFullMatrix)(bucket, this.settings.rules, this.device.costs);
-    if (!isSeeded(plan)) return this.runSlabs(plan, outer, depth, WHOLE);
+    if (!isSeeded(plan)) return this.runSlabs(plan, outer, depth, ALONE);
     for (const pass of passesOf(plan, outer)) await this.runPass(plan, pass, depth, depth < MAX_RESEEDS);
   }
 
-  /** The full matrix, in slabs of which any two fit a batch. Threads take the pairs of slabs in turn. */
-  private async runSlabs(plan: Plan, outer: Pass, depth: number, share: Share): Promise<void> {
+  /** The full matrix, in slabs of which any two fit a batch. Each pair of slabs goes to one thread. */
+  private async runSlabs(plan: Plan, outer: Pass, depth: number, team: Team): Promise<void> {
     const fits = this.queue.batchFor(plan.kernel).capacity >>> 1;
-    const slabSize = Math.min(fits, Math.ceil(Math.max(plan.left.size, plan.right.size) / (2 * share.count - 1)));
+    const slabSize = Math.min(fits, Math.ceil(Math.max(plan.left.size, plan.right.size) / (2 * team.count - 1)));
     const lefts = slabsOf(plan.left, slabSize);
     const rights = plan.left === plan.right ? lefts : slabsOf(plan.right, slabSize);
     for (const [index, left] of lefts.entries()) {
       for (const right of rights === lefts ? lefts.slice(index) : rights) {
-        if (share.count > 1 && this.dealt++ % share.count !== share.index) continue;
+        if (!team.claim()) continue;
         const slabs = planFullMatrix({ left, right }, this.settings.rules, this.device.costs);
         for (const pass of passesOf(slabs, outer)) await this.runPass(slabs, pass, depth, false);
         this.forest?.flattenIfDeep();

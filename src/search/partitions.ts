@@ -6,7 +6,8 @@ import type { Block } from './blocks.js';
 import type { Forest } from './forest.js';
 import type { Join } from './joins.js';
 import { isOneSided, type Seed, type SeedPair } from './seed.js';
-import { isFiltered, type Share, type Side, SideHasher } from './sides.js';
+import { isFiltered, type Side, SideHasher } from './sides.js';
+import type { Team } from './team.js';
 
 /**
  * A record is (hash of the seed, tag, low plane, high plane), or for rows that do not fit that (hash, tag, row, unused).
@@ -41,16 +42,15 @@ export function carriesRows({ left, right }: Join): boolean {
 /** Splits the rows of a pass by hash. Its memory serves one pass after another. */
 export class Partitioner {
   private readonly forest: Forest | null;
-  private readonly hashers: SideHasher[];
+  private readonly hashers = [new SideHasher(), new SideHasher()];
   private records = new Int32Array(0);
 
-  constructor(forest: Forest | null, share: Share) {
+  constructor(forest: Forest | null) {
     this.forest = forest;
-    this.hashers = [new SideHasher(share), new SideHasher(share)];
   }
 
   /** Each step overwrites the one before. */
-  run(join: Join, seeds: SeedPair): Iterable<Partition> {
+  run(join: Join, seeds: SeedPair, team: Team): Iterable<Partition> {
     const { left, right } = join;
     const oneSided = isOneSided(join, seeds);
     const size = left.size + (oneSided ? 0 : right.size);
@@ -65,13 +65,13 @@ export class Partitioner {
     const [first, second] = this.hashers;
     const groupsOf = (block: Block): Uint32Array | null => left.groups && right.groups && block.groups;
     if (oneSided) {
-      const side = first.run(left, seeds.left, groupsOf(left));
+      const side = first.run(left, seeds.left, groupsOf(left), team);
       return isInOrder(left, seeds.left) ? this.cut(side, carries) : this.scatter([side], carries);
     }
     const [smaller, larger] = left.size < right.size ? (['left', 'right'] as const) : (['right', 'left'] as const);
-    const few = second.run(join[smaller], seeds[smaller], groupsOf(join[smaller]));
+    const few = second.run(join[smaller], seeds[smaller], groupsOf(join[smaller]), team);
     const partners = isFiltered(join[smaller].size, join[larger].size) ? few.hashes : undefined;
-    const many = first.run(join[larger], seeds[larger], groupsOf(join[larger]), partners);
+    const many = first.run(join[larger], seeds[larger], groupsOf(join[larger]), team, partners);
     return this.scatter(smaller === 'left' ? [few, many] : [many, few], carries);
   }
 

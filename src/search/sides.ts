@@ -1,14 +1,7 @@
 import { withHugePages } from '../sequences/huge-pages.js';
 import type { Block } from './blocks.js';
 import { hashRows, ROWS_IN_CACHE, type Seed } from './seed.js';
-
-/** Of `count` threads that search together, the one that this is. Each has the buckets of its share of the hashes. */
-export interface Share {
-  index: number;
-  count: number;
-}
-
-export const WHOLE: Share = { index: 0, count: 1 };
+import type { Team } from './team.js';
 
 /** One side of a pass: `hashes[i]` is that of row `rows[i]` of the block, or without `rows` of row i. */
 export interface Side {
@@ -30,18 +23,13 @@ export function isFiltered(smaller: number, larger: number): boolean {
 
 /** Hashes one side of pass after pass, in the same memory. Of its arrays, only the part that is written takes any. */
 export class SideHasher {
-  private readonly share: Share;
   private hashes = new Int32Array(0);
   private rows = new Int32Array(0);
   private filter = new Int32Array(0);
 
-  constructor(share: Share) {
-    this.share = share;
-  }
-
-  /** The rows of this share. With `partners`, most rows whose hash is not among those are dropped too. */
-  run(block: Block, seed: Seed, groups: Uint32Array | null, partners?: Int32Array): Side {
-    const { index, count } = this.share;
+  /** The rows in this thread's share of the hashes. With `partners`, most rows whose hash is not among those are dropped too. */
+  run(block: Block, seed: Seed, groups: Uint32Array | null, team: Team, partners?: Int32Array): Side {
+    const { index, count } = team;
     const keepsAll = count === 1 && !partners;
     if (this.hashes.length < block.size) this.hashes = withHugePages(new Int32Array(block.size));
     if (!keepsAll && this.rows.length < block.size) this.rows = withHugePages(new Int32Array(block.size));

@@ -2,7 +2,6 @@ import type { ErrorKind } from '../../errors.js';
 import type { Device, DeviceLimits, DeviceUsage, KernelInput, TileShape } from '../device.js';
 import type { SearchRules } from '../joins.js';
 import type { Plan } from '../plan.js';
-import type { Share } from '../sides.js';
 
 /** What a thread has to know of the device, whose functions cannot be sent. */
 export interface DeviceFacts {
@@ -18,7 +17,10 @@ export interface ThreadJob {
   plans: Plan[];
   rules: SearchRules;
   isOneSet: boolean;
-  share: Share;
+  /** The arguments of `joinTeam`. */
+  index: number;
+  count: number;
+  claimed: Int32Array;
   device: DeviceFacts;
   /** The forest, in a search for components. */
   parents?: Uint32Array;

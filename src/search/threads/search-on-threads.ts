@@ -15,7 +15,7 @@ import { Mailbox } from './mailbox.js';
 import type { HitsReply, ThreadJob, ThreadMessage } from './messages.js';
 
 /**
- * Runs plans as `HostSearch` does, with each of `count` threads making the buckets of its share of the hashes. This
+ * Runs plans as `HostSearch` does, with `count` threads that make the buckets. This
  * thread only runs the adapter and visits pairs. False, with nothing done, where the system refuses the threads.
  */
 export async function searchOnThreads(
@@ -33,11 +33,12 @@ export async function searchOnThreads(
     );
     const parents = sink instanceof Forest ? sink.share() : undefined;
     const common = { plans: withSharedBlocks(plans), rules, isOneSet, parents, device: describeDevice(device, plans) };
+    const claimed = inSharedMemory(new Int32Array(1));
     trimHeap();
     if (!(await started)) return false;
     await Promise.all(
       workers.map((worker, index) => {
-        const job = { ...common, share: { index, count }, unvisited: inSharedMemory(new Int32Array(1)) };
+        const job = { ...common, index, count, claimed, unvisited: inSharedMemory(new Int32Array(1)) };
         return serve(worker, job, device, settings);
       }),
     );
@@ -106,7 +107,7 @@ function serve(
         return false;
       case 'done':
         usage.comparisons += message.usage.comparisons;
-        usage.seconds += message.usage.seconds / job.share.count;
+        usage.seconds += message.usage.seconds / job.count;
         return true;
       case 'failed':
         throw message.kind ? new HamtileError(message.kind, message.message) : new Error(message.message);

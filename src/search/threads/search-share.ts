@@ -3,6 +3,7 @@ import { emptyUsage, type HitFinder } from '../device.js';
 import { Forest } from '../forest.js';
 import { HostSearch } from '../host-search.js';
 import type { OnWork } from '../sink.js';
+import { joinTeam } from '../team.js';
 import type { ThreadJob, ThreadMessage } from './messages.js';
 
 const PAIRS_PER_MESSAGE = 2 ** 15;
@@ -10,9 +11,10 @@ const PAIRS_PER_MESSAGE = 2 ** 15;
 const MAX_UNVISITED = 8;
 const REPORT_EVERY_MS = 50;
 
-/** What one thread does: its share of every pass. */
+/** What one thread does: its share of the passes. */
 export async function searchShare(job: ThreadJob, device: HitFinder, port: MessagePort): Promise<void> {
-  const { plans, rules, isOneSet, share, parents } = job;
+  const { plans, rules, isOneSet, parents } = job;
+  const team = joinTeam(job.index, job.count, job.claimed);
   const outbox = new PairOutbox(port, job.unvisited);
   const sink = parents ? new Forest(parents) : (a: number, b: number): void => outbox.add(a, b);
   const usage = emptyUsage();
@@ -26,7 +28,7 @@ export async function searchShare(job: ThreadJob, device: HitFinder, port: Messa
     unreported.nanoseconds = unreported.tiles = 0;
     lastReport = performance.now();
   };
-  await new HostSearch(device, { rules, sink, isOneSet, usage, onWork, share }).run(plans);
+  await new HostSearch(device, { rules, sink, isOneSet, usage, onWork, team }).run(plans);
   outbox.send();
   port.postMessage(unreported);
   port.postMessage({ type: 'done', usage } satisfies ThreadMessage);
