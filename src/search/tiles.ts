@@ -35,7 +35,9 @@ export class TileCutter {
       // No range starts before that of an earlier row.
       let end = columnsTo[row];
       for (let other = row + 1; other < row + shape.rows; other++) {
-        if (columnsTo[other] > end && columnsTo[other] > columnsFrom[other]) end = columnsTo[other];
+        // The larger of `end` and the end of a range that is not empty, with no branch to mispredict.
+        const gain = (columnsTo[other] & ((columnsFrom[other] - columnsTo[other]) >> 31)) - end;
+        end += gain & ~(gain >> 31);
       }
       const from = column || columnsFrom[row];
       const to = Math.min(end, from + shape.columns);
