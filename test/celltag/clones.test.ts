@@ -150,3 +150,13 @@ test('no table depends on the order of rows or of files', async () => {
   }
   expect(results[1]).toEqual(results[0]);
 });
+
+test.each([
+  [{ minUmis: 3 }, /V1: no tag has 3 UMIs in a cell/],
+  [{ minTags: 3 }, /V1: no cell has 3 to 20 tags/],
+  [{ library: ['V2'] }, /day3_V1.tsv is named after another library, and was read as V2/],
+])('a run with %o says what is doubtful', async (options, warning) => {
+  const { go, write } = celltag();
+  const { warnings } = await go(write('day3_V1.tsv', matrixOf({ a: [1, 2], b: [1, 2] })), options);
+  expect(warnings).toContainEqual(expect.stringMatching(warning));
+});

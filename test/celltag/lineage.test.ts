@@ -125,3 +125,32 @@ test('runs as a job on a server, with samples and libraries from the names of th
   expect(code, stderr).toBe(0);
   expect(lines('clones.tsv').slice(1)).toEqual(['x_a 1 V1 x', 'x_b 1 V1 x', 'y_a 1 V1 y', 'x_a 2 V2 x', 'x_b 2 V2 x']);
 });
+
+test("the clones of a user's own library are traced if it is listed, and never left out unnoticed", async () => {
+  const { go, write } = celltag();
+  const table = write(
+    'cells.tsv',
+    tsv('cell CellTagV1 CellTagV4', [
+      ['a', 1, 2],
+      ['b', 1, 2],
+    ]),
+  );
+  await expect(go(table)).rejects.toThrow(/"CellTagV4" is of no known library. List all of yours in --library/);
+  expect(await go(table, { library: ['V1', 'V4'] })).toMatchObject({ clones: 2, links: 5 });
+});
+
+test('files of one sample may not spell a cell with and without -1, and those of two samples may', async () => {
+  const { go, write } = celltag();
+  const first = write('day3_V1.tsv', matrixOf({ 'a-1': [1, 2], 'b-1': [1, 2] }));
+  const bare = matrixOf({ a: [1, 2], b: [1, 2] });
+  await expect(go([first, write('day3_V2.tsv', bare)])).rejects.toThrow('day3: the cell "a" is also written "a-1"');
+  expect(await go([first, write('day6_V2.tsv', bare)])).toMatchObject({ cells: 4, clones: 2 });
+});
+
+test('the bars of a time course come in the order of its days', async () => {
+  const { go, write, text } = celltag();
+  await go([write('day15.tsv', matrixOf({ a: [1, 2], b: [1, 2] })), write('day6.tsv', matrixOf({ c: [3, 4] }))]);
+  const chart = text('report.html');
+  expect(chart.match(/(?<=>)day\d+(?=<\/text)/g).slice(0, 2)).toEqual(['day6', 'day15']);
+  expect(chart).toContain('day15, Clone 1: 100');
+});

@@ -2,7 +2,7 @@ import { HamtileError } from '../../errors.js';
 import { rewriteText, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { joinSpans, spansOf } from '../../formats/reads/spans.js';
 import type { TextColumn } from '../../sequences/rows.js';
-import { isMissing, pickText, TextIndex } from './text-index.js';
+import { isMissing, pickText, TextIndex, withoutFirstSuffix } from './text-index.js';
 
 /** A cell is a barcode in a sample, and is referred to by its row here. */
 export interface Cells {
@@ -42,3 +42,17 @@ export function nameCells({ samples, sampleOf, barcodes }: Cells): TextColumn {
   if (repeat < 0) return names;
   throw new HamtileError('input', `Two cells would be called "${textAt(names, repeat)}". Rename one of their samples.`);
 }
+
+/** Files that spell one cell in two ways would part its libraries, and its clones would lose their parents. */
+export function requireOneSpelling(cells: Cells): void {
+  const bare = withoutFirstSuffix(cells.barcodes);
+  const suffixes = (textBytes(cells.barcodes) - textBytes(bare)) / '-1'.length;
+  if (suffixes === 0 || suffixes === cells.sampleOf.length) return;
+  const repeat = new TextIndex().add(sampleColumn(cells), bare).findIndex((number, cell) => number !== cell);
+  if (repeat < 0) return;
+  const [sample, barcode] = [cells.samples[cells.sampleOf[repeat]], textAt(bare, repeat)];
+  const way = 'Write its cells one way in all files, or part the files with --samples.';
+  throw new HamtileError('input', `${sample}: the cell "${barcode}" is also written "${barcode}-1". ${way}`);
+}
+
+const textBytes = ({ offsets }: TextColumn): number => offsets[offsets.length - 1] - offsets[0];

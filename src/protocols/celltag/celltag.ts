@@ -3,6 +3,7 @@ import type { StartedTable } from '../../formats/read-tables.js';
 import type { Protocol } from '../protocol.js';
 import type { Run } from '../run.js';
 import { callFromTags } from './call-from-tags.js';
+import { requireOneSpelling } from './cells.js';
 import { readCloneTables } from './input/clone-tables.js';
 import { type Plan, planInputs } from './input/plan.js';
 import { Libraries } from './libraries.js';
@@ -53,6 +54,7 @@ async function trace(run: Run, plan: Plan, settings: Settings): Promise<void> {
     run.warn('The input holds clones, so --whitelist and --cell-list have no effect.');
   }
   const clones = await (areCalled ? readCloneTables(run, plan) : callFromTags(run, plan, settings));
+  if (plan.files.length > 1) requireOneSpelling(clones.cells);
   const attributes = await readAttributes(run, clones, plan.sheet);
   const { colourBy, stackBy } = settings;
   const colour = colourBy === undefined ? attributes[0] : findAttribute(attributes, clones, colourBy, '--colour-by');

@@ -1,3 +1,4 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { invert, range, take } from '../../sequences/arrays.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
@@ -45,7 +46,7 @@ export async function settleTally(
   const listed = lists.find(sampleText, barcodes);
   const hasList = samples.map((sample) => lists.samples.has(sample));
   const [keptCells, strayCells] = [samples.map(() => 0), samples.map(() => -1)];
-  const kept = range(cellKeys.size).filter((cell) => {
+  const kept = indicesWhere(cellKeys.size, (cell) => {
     const [sample, rows, count] = [sampleOf[cell], amounts[2 * seenAs[cell]], amounts[2 * seenAs[cell] + 1]];
     if (rows === 0) return false;
     const reason = namesNoCell(barcodes, cell) ? 'noCell' : hasList[sample] && listed[cell] < 0 && 'notInCellList';

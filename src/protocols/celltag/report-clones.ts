@@ -1,8 +1,9 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { rowCountOf, textAt } from '../../formats/columns/text-column.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import { type Block, facts, table } from '../../report/blocks.js';
 import { rankAbundance } from '../../report/common-charts.js';
-import { range } from '../../sequences/arrays.js';
+import { invert, range } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { Run } from '../run.js';
 import type { Clones } from './clones/clones.js';
@@ -32,7 +33,7 @@ export function reportClones(
   const figures = {
     samples: samples.length,
     cells: sampleOf.length,
-    cellsInClones: sampleOf.filter((_, cell) => lineage.some(({ cloneOf }) => cloneOf[cell] >= 0)).length,
+    cellsInClones: indicesWhere(sampleOf.length, (cell) => lineage.some(({ cloneOf }) => cloneOf[cell] >= 0)).length,
     clones: sizes.reduce((sum, { length }) => sum + length, 0),
   };
   Object.assign(run.summary, figures, network);
@@ -72,15 +73,20 @@ interface Groups {
   groupOf: Int32Array;
 }
 
-/** Cells by their values, in byte order. Those past the most bars are one group. */
+/** Cells by their values, with `day6` before `day15`. Those past the most bars are one group. */
 function groupCells({ values, rows }: Attribute): Groups {
   const keys = new GroupKeys();
   const numbers = keys.number([pickText(values, rows)], rows.length);
   const places = keys.sort();
   const text = keys.spell(0, range(Math.min(keys.size, MOST_BARS)));
   const names = Array.from({ length: rowCountOf(text) }, (_, at) => textAt(text, at) || '(none)');
-  if (keys.size > MOST_BARS) names.push('(others)');
-  return { names, groupOf: new Int32Array(numbers).map((number) => Math.min(places[number], MOST_BARS)) };
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const order = range(names.length).sort((a, b) => compare(names[a], names[b]) || a - b);
+  const bars = invert(order);
+  return {
+    names: [...Array.from(order, (at) => names[at]), ...(keys.size > MOST_BARS ? ['(others)'] : [])],
+    groupOf: new Int32Array(numbers).map((number) => bars[places[number]] ?? MOST_BARS),
+  };
 }
 
 function stackedSizes({ names, groupOf }: Groups, { library, labels, cloneOf }: Generation, sizes: Uint32Array): Block {

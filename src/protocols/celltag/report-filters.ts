@@ -1,16 +1,17 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { histogram } from '../../report/bar-charts.js';
 import { readFunnel } from '../../report/common-charts.js';
+import { take } from '../../sequences/arrays.js';
+import { total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import type { Clones } from './clones/clones.js';
 import type { Filtered } from './clones/filter-cells.js';
 import type { Matrix } from './matrix.js';
 import type { Settings } from './settings.js';
 
-const total = (values: Uint32Array): number => values.reduce((sum, value) => sum + value, 0);
-
 function atLeast(least: number, values: Uint32Array | Int32Array): number {
   let count = 0;
-  for (const value of values) if (value >= least) count++;
+  for (let at = 0; at < values.length; at++) if (values[at] >= least) count++;
   return count;
 }
 
@@ -32,6 +33,10 @@ export function reportFilters(
     if (total(listed) < total(present) / 2) {
       const share = `only ${total(listed)} of the ${total(present)} tags present in cells are in the whitelist`;
       run.warn(`${library}: ${share}. Check that the list and the tags are of the same library.`);
+    } else if (total(present) === 0) {
+      run.warn(`${library}: no tag has ${minUmis} UMIs in a cell. For a matrix of 0 and 1, set --min-umis 1.`);
+    } else if (kept.length === 0) {
+      run.warn(`${library}: no cell has ${minTags} to ${maxTags} tags. See --min-tags and --max-tags.`);
     }
     const funnel = readFunnel(
       [
@@ -43,14 +48,20 @@ export function reportFilters(
       ],
       'Cells',
     );
-    const umis = entries.umis.filter((_, entry) => tagLibraries[entries.tags[entry]] === used[at]);
+    const umis = take(
+      entries.umis,
+      indicesWhere(entries.tags.length, (entry) => tagLibraries[entries.tags[entry]] === used[at]),
+    );
     run.report(
       `Filters of ${library}`,
       funnel,
       histogram({ title: 'UMIs of a tag in a cell', x: { label: 'UMIs', log: true }, y: 'Tags in cells' }, umis),
       histogram(
         { title: 'Tags per cell', caption: 'After the UMI cutoff and the whitelist.', x: 'Tags', y: 'Cells' },
-        listed.filter((_, cell) => seen[cell] > 0),
+        take(
+          listed,
+          indicesWhere(seen.length, (cell) => seen[cell] > 0),
+        ),
       ),
     );
   }

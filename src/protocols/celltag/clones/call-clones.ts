@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
+import { indicesWhere } from '../../../alignments/indices.js';
 import type { Monitor } from '../../../progress.js';
 import { Forest } from '../../../search/forest.js';
-import { range, take } from '../../../sequences/arrays.js';
+import { take } from '../../../sequences/arrays.js';
 import type { Matrix } from '../matrix.js';
 import type { Settings } from '../settings.js';
 import type { Filtered } from './filter-cells.js';
@@ -42,9 +43,9 @@ export async function callClones(
     sizes[roots[set]] += members.starts[set + 1] - members.starts[set];
     firstCells[roots[set]] = Math.min(firstCells[roots[set]], members.items[members.starts[set]]);
   }
-  const ranked = range(total)
-    .filter((root) => sizes[root] > 1)
-    .sort((a, b) => sizes[b] - sizes[a] || firstCells[a] - firstCells[b]);
+  const ranked = indicesWhere(total, (root) => sizes[root] > 1).sort(
+    (a, b) => sizes[b] - sizes[a] || firstCells[a] - firstCells[b],
+  );
   const numbers = new Int32Array(total).fill(-1);
   for (let clone = 0; clone < ranked.length; clone++) numbers[ranked[clone]] = clone;
   const cloneOf = new Int32Array(matrix.cells.sampleOf.length).fill(-1);

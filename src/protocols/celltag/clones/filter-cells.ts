@@ -1,5 +1,5 @@
+import { indicesWhere } from '../../../alignments/indices.js';
 import { textFromStrings } from '../../../formats/columns/text-column.js';
-import { range } from '../../../sequences/arrays.js';
 import { libraryKey } from '../input/tag-text.js';
 import type { Whitelist } from '../input/whitelist.js';
 import type { Matrix } from '../matrix.js';
@@ -44,7 +44,7 @@ export function filterCells(
     listed[cells[at]] += isListed[tags[at]];
   }
   const isKept = (cell: number): boolean => listed[cell] >= minTags && listed[cell] <= maxTags;
-  const kept = range(sampleOf.length).filter(isKept);
+  const kept = indicesWhere(sampleOf.length, isKept);
   const starts = new Uint32Array(kept.length + 1);
   for (let at = 0; at < kept.length; at++) starts[at + 1] = starts[at] + listed[kept[at]];
   const items = new Uint32Array(starts[kept.length]);

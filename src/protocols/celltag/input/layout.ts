@@ -9,6 +9,9 @@ import { columnFor, quoted, refuse } from './open-table.js';
 /** A tag, which may follow its library as in `v1.ACGTACGT`. */
 export const TAG_TEXT = /^(?:([A-Z][A-Z\d]*)[._:-])?([ACGTUN]+)$/i;
 
+/** As in `cells.tsv`. */
+const CLONE_HEADER = /^CellTag[A-Z][A-Za-z\d]*$/;
+
 interface CloneColumn {
   column: number;
   library?: number;
@@ -78,6 +81,13 @@ function cloneColumns(table: StartedTable, columns: number[], libraries: Librari
   const holdsDna = ({ column }: CloneColumn): boolean =>
     firstBatch !== undefined &&
     mostly(sampleText(firstBatch.column(column)), (cell) => /^[ACGT]{6,}(-\d+)?$/.test(cell));
+  const unknown = found.find(
+    ({ column, library }) => library === undefined && CLONE_HEADER.test(schema.fields[column].name),
+  );
+  if (unknown) {
+    const header = quoted(schema.fields[unknown.column].name);
+    refuse(table.name, `the column ${header} is of no known library. List all of yours in --library, or remove it.`);
+  }
   if (ofLibraries.length > 0) return ofLibraries.some(holdsDna) ? [] : ofLibraries;
   const clone = columnFor(table, 'clone');
   return clone === undefined || !columns.includes(clone) ? [] : [{ column: clone }];

@@ -62,11 +62,14 @@ export async function planInputs(run: Run, libraries: Libraries, opened: Started
   const candidates = asked.length > 0 ? asked : named.size > 0 ? [...named] : [0];
   const only = candidates.length === 1 ? candidates[0] : undefined;
   // With one file and one library asked for, a `v2` in the file's name is more likely a version of the file.
-  const settled = (library: number | undefined, isAlone: boolean): number | undefined =>
-    library === undefined || (library === LEFT_OUT && isAlone) ? (only ?? library) : library;
+  const settled = ({ name }: Source, library: number | undefined, isAlone: boolean): number | undefined => {
+    if (library !== LEFT_OUT || !isAlone || only === undefined) return library ?? only;
+    run.warn(`${name} is named after another library, and was read as ${libraries.names[only]}. Check --library.`);
+    return only;
+  };
   for (const file of files)
-    if (file.layout.kind !== 'alignments') file.library = settled(file.library, files.length === 1);
-  const ofLists = listLibraries.map((library) => settled(library, lists.length === 1));
+    if (file.layout.kind !== 'alignments') file.library = settled(file.source, file.library, files.length === 1);
+  const ofLists = listLibraries.map((library, index) => settled(lists[index], library, lists.length === 1));
   return { files, sheet, libraries, whitelist: await readWhitelists(run, libraries, ofLists) };
 }
 
