@@ -44,7 +44,7 @@ export async function run(name: string, input: Input, options: RunOptions): Prom
     given: Object.fromEntries(Object.entries(given).filter(([key]) => !isInput(key))),
     givenAs: 'option',
   });
-  const inputs: Inputs = { input: toSources(input, 'input', settings.warnings, protocol.readsSubfolders ? 1 : 0) };
+  const inputs: Inputs = { input: toSources(input, 'input', settings.warnings, protocol.subfolderDepth) };
   for (const role of Object.keys(protocol.extraInputs)) {
     const files = (given[role] as Input | undefined) ?? settings.paths[role];
     if (files !== undefined) inputs[role] = toSources(files, role, settings.warnings);

@@ -15,8 +15,8 @@ export interface Protocol<Entries extends v.ObjectEntries = v.ObjectEntries> {
   description: string;
   /** What the main input is, for help text. */
   input: string;
-  /** A folder given as the main input is read with the folders inside it, as a sequencer writes one for each barcode. */
-  readsSubfolders?: boolean;
+  /** The levels of folders that are read inside one given as the main input, as a sequencer writes one for each barcode. */
+  subfolderDepth?: number;
   /** Inputs beside the main one: a file flag, a key of a local config file, a part of a multipart request. */
   extraInputs: Operation['extraInputs'];
   /** Built with src/operations/options/option.ts. No setting is a path: files are `extraInputs`. */

@@ -116,3 +116,15 @@ test("a bank is built from runs' folders, and tells common alleles from rare one
   const other = write('other.tsv', 'array\tallele\tcount\nrosa\t23_25del\t4\n');
   await expect(run([first.output, other], {}, 'carlin-bank')).rejects.toThrow(/Build a bank for each/);
 });
+
+test('the folder of a run with several samples gives a bank and rebuilt alleles', async () => {
+  const { reads, run } = workspace();
+  const files = [replaced(23, 25), replaced(77, 265)].flatMap((insert, at) =>
+    reads(`mouse${at}`, [['', 'ACGTACGTACGT', insert, 10]]),
+  );
+  const { output } = await run(files);
+  const { summary } = await run(output, {}, 'carlin-bank');
+  expect(summary).toMatchObject({ samples: 2, alleles: 2, warnings: [expect.stringMatching(/only 2 edited tags/)] });
+  const { table } = await run(output, {}, 'carlin-rebuild');
+  expect(table('alleles.tsv').map(({ sequence }) => sequence)).toEqual([replaced(23, 25), replaced(77, 265)]);
+});

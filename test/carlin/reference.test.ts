@@ -76,7 +76,10 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)('the published data', () => {
     const pairs = [path('single_cell_R1.fastq.gz'), path('single_cell_R2.fastq.gz')];
     const { summary, table } = await workspace().run(pairs, { preset: 'plate', whitelist, umiMinReads: 1 });
     const cells = table('cells.tsv').filter(({ status }) => status === 'called');
-    expect(cells.length).toBeGreaterThan(0);
+    // Four wells have far more reads than the rest, whose few UMIs are a mixture of the same alleles.
+    const deep = table('cells.tsv').filter(({ reads }) => Number(reads) > 100);
+    expect(deep.map(({ status }) => status)).toEqual(Array(4).fill('called'));
+    expect(summary.warnings).toContainEqual(expect.stringMatching(/no consensus. Suspect ambient RNA/));
     expect(readFileSync(whitelist, 'utf8').split('\n')).toEqual(expect.arrayContaining(cells.map(({ cell }) => cell)));
     const reads = [
       ...cells.map((cell) => Number(cell.reads)),

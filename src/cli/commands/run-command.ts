@@ -76,7 +76,7 @@ async function runFromFlags(protocol: Protocol, flags: v.InferOutput<typeof OPTI
   const { output } = flags;
   if (!output || output === '-') throw new HamtileError('usage', 'Name a folder for the results with -o.');
   const paths = { input: typed.operands, ...settings.paths, ...pick(typed.given, protocol.extraInputs) };
-  const inputs = inputFiles(paths, settings.warnings, protocol.readsSubfolders ? 1 : 0);
+  const inputs = inputFiles(paths, settings.warnings, protocol.subfolderDepth);
   const bar = flags.quiet ? undefined : openProgressBar();
   const onProgress = bar && ((progress: Progress): void => bar.update(progress));
   const { server } = flags;

@@ -10,6 +10,8 @@ import { alleleChart } from './allele-charts.js';
 import { gappedRows } from './alleles/columns.js';
 import { applyEdits, formatEdits, parseEdits } from './alleles/edits.js';
 import { chooseArray } from './array.js';
+import { ANNOTATIONS_FILE } from './outputs.js';
+import { filesOfRuns, RUN_DEPTH } from './run-files.js';
 import { type RebuiltAllele, rebuild } from './sample-result.js';
 import { arrayInputs, arrayOption } from './settings.js';
 
@@ -22,7 +24,8 @@ const settings = v.strictObject({ array: arrayOption });
 export const carlinRebuild: Protocol<typeof settings.entries> = {
   name: 'carlin-rebuild',
   description: 'CARLIN: rebuild the sequences of alleles from their annotations.',
-  input: 'text with an allele on each line, such as AlleleAnnotations.txt.',
+  input: `text with an allele on each line, such as ${ANNOTATIONS_FILE}, or the folders of carlin runs.`,
+  subfolderDepth: RUN_DEPTH,
   extraInputs: arrayInputs,
   settings,
   async run(run, given) {
@@ -30,7 +33,7 @@ export const carlinRebuild: Protocol<typeof settings.entries> = {
     const { reference } = array;
     const faults = new Faults();
     const alleles: RebuiltAllele[] = [];
-    for (const source of run.inputs.input) {
+    for (const source of filesOfRuns(run.inputs.input, ANNOTATIONS_FILE)) {
       const lines = await readAnnotations(source);
       if (lines.length === 0) run.warn(`${source.name}: the file has no alleles.`);
       run.heap.require(BYTES_PER_ALLELE * lines.length, `${source.name}: rebuilding its alleles`);

@@ -9,6 +9,7 @@ import { resultsText } from './results-text.js';
 import { type SampleResult, statusOf } from './sample-result.js';
 
 export const ALLELES_FILE = 'alleles.tsv';
+export const ANNOTATIONS_FILE = 'AlleleAnnotations.txt';
 const LINES_AT_ONCE = 4096;
 
 /** The files of one sample, in the formats of the original pipeline. */
@@ -25,7 +26,7 @@ export async function writeSample(run: Run, sample: SampleResult, array: string,
     }
   }
   await run.writeFile(
-    `${folder}AlleleAnnotations.txt`,
+    folder + ANNOTATIONS_FILE,
     lines(({ annotation }) => annotation),
   );
   await run.writeFile(

@@ -67,7 +67,7 @@ export function findWarnings(sample: SampleResult, unit: Unit, hasWhitelist: boo
       shallow,
       noUmis,
       split > HEAVY_LOSS * asked &&
-        `${formatShare(split, asked)} of the ${units} above the cutoff have no consensus. Suspect doublets or chimeric PCR products.`,
+        `${formatShare(split, asked)} of the ${units} above the cutoff have no consensus. Suspect ${unit === 'cell' ? 'ambient RNA in empty wells or droplets, doublets' : 'too few reads to outvote an error'} or chimeric PCR products.`,
     ],
     RESULTS: [
       diversity.tags === 0 && 'No allele was called.',

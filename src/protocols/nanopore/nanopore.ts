@@ -29,7 +29,7 @@ export const nanopore: Protocol<typeof settings.entries> = {
   name: 'nanopore',
   description: 'Find cell barcodes and UMIs in Nanopore reads, and count the molecules of each gene in each cell.',
   input: 'FASTQ or BAM files, their folder, or a folder of barcode folders.',
-  readsSubfolders: true,
+  subfolderDepth: 1,
   extraInputs: {
     genome: {
       description: "The genome as FASTA, or minimap2's index. Without one, only barcodes are called.",

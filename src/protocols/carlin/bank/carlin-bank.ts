@@ -5,7 +5,6 @@ import { facts, table } from '../../../report/blocks.js';
 import { rankAbundance } from '../../../report/common-charts.js';
 import { formatShare } from '../../../report/format.js';
 import { recordDropped } from '../../../summary.js';
-import { lastPart } from '../../bulk/samples.js';
 import { addCount, type Counts } from '../../bulk/sequence-counts.js';
 import { Faults } from '../../faults.js';
 import type { Protocol } from '../../protocol.js';
@@ -13,6 +12,7 @@ import type { Run } from '../../run.js';
 import { readSheet } from '../../sheet.js';
 import { isWrittenAnnotation, UNEDITED } from '../alleles/edits.js';
 import { ALLELES_FILE } from '../outputs.js';
+import { filesOfRuns, RUN_DEPTH } from '../run-files.js';
 import { BANK_FORMAT, type Bank, bankText, NOT_AN_ALLELE } from './bank-file.js';
 import { BankModel } from './model.js';
 
@@ -30,10 +30,11 @@ export const carlinBank: Protocol<typeof settings.entries> = {
   name: 'carlin-bank',
   description: 'CARLIN: pool the alleles of your runs into a bank of frequencies.',
   input: `the folders of carlin runs, or their ${ALLELES_FILE} files.`,
+  subfolderDepth: RUN_DEPTH,
   extraInputs: {},
   settings,
   async run(run) {
-    const bank = await pool(run, alleleTables(run.inputs.input));
+    const bank = await pool(run, filesOfRuns(run.inputs.input, ALLELES_FILE));
     await run.writeFile('bank.json', bankText(bank));
     const { size, once, discount } = new BankModel(new Map(bank.alleles.map(({ allele, count }) => [allele, count])));
     if (size < FEW_TAGS)
@@ -59,16 +60,6 @@ export const carlinBank: Protocol<typeof settings.entries> = {
     );
   },
 };
-
-/** A run's folder brings all its files. */
-function alleleTables(sources: Source[]): Source[] {
-  const folderOf = ({ name }: Source): string => name.slice(0, -lastPart(name).length);
-  const runs = new Set(sources.filter(({ name }) => lastPart(name) === 'run.json').map(folderOf));
-  const tables = sources.filter((source) => !runs.has(folderOf(source)) || lastPart(source.name) === ALLELES_FILE);
-  const other = [...runs].find((folder) => !tables.some((source) => folderOf(source) === folder));
-  if (other === undefined) return tables;
-  throw new HamtileError('input', `${other || '.'}: this run has no ${ALLELES_FILE}. Give the folders of carlin runs.`);
-}
 
 async function pool(run: Run, tables: Source[]): Promise<Bank> {
   const faults = new Faults();
