@@ -7,6 +7,7 @@ interface Exports {
   loadRows(...values: number[]): void;
   packRows(...values: number[]): number;
   splitRows(...values: number[]): number;
+  walkAdapters(...values: number[]): number;
 }
 
 declare const WebAssembly: {

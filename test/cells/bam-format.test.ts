@@ -10,7 +10,7 @@ const END_MARKER = '1f8b08040000000000ff0600424302001b0003000000000000000000';
 
 async function packed(...parts: Uint8Array[]) {
   const chunks = [];
-  for await (const chunk of bgzf(...parts.map((part) => [part]))) chunks.push(chunk);
+  for await (const chunk of bgzf(parts.map((part) => [part]))) chunks.push(chunk);
   return Buffer.concat(chunks);
 }
 

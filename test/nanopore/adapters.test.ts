@@ -1,9 +1,13 @@
 import { distance } from 'fastest-levenshtein';
 import { expect, test } from 'vitest';
+import { textFromStrings } from '../../src/formats/columns/text-column.js';
+import { spansOf, spanText } from '../../src/formats/reads/spans.js';
 import { moleculeLayout } from '../../src/protocols/nanopore/layout.js';
 import { PRESETS, USUAL } from '../../src/protocols/nanopore/presets.js';
 import { SubreadFinder } from '../../src/protocols/nanopore/subread-records.js';
 import { Adapter } from '../../src/reads/adapters/adapter.js';
+import { findAdapters } from '../../src/reads/adapters/find-adapters.js';
+import { workspace } from '../../src/simd.js';
 import { reverseComplement, seeded } from '../reads/support.js';
 
 const random = seeded(5);
@@ -17,18 +21,16 @@ const spans = (text: string) => ({
 
 function subreadsOf(read: string, library = PRESETS['10x-3p-v3'], qualities = 'I'.repeat(read.length)) {
   const batch = { size: 1, headers: spans('r ch=3'), sequences: () => spans(read), qualities: () => spans(qualities) };
-  const lines = Buffer.from(new SubreadFinder(moleculeLayout(library, 0.3), 0).records(batch, 'sam'))
-    .toString()
-    .trim()
-    .split('\n');
-  return lines.map((line) => {
-    const cells = line.split('\t');
-    return {
-      name: cells[0],
-      cdna: cells[9],
-      ...Object.fromEntries(cells.slice(11).map((tag) => [tag.slice(0, 2), tag.slice(5)])),
-    };
-  });
+  const { names, sequences, tags } = new SubreadFinder(moleculeLayout(library, 0.3), 0).label(batch);
+  return Array.from(names.starts, (_, row) => ({
+    name: spanText(names, row),
+    cdna: spanText(sequences, row),
+    ...Object.fromEntries(
+      Object.entries(tags)
+        .map(([tag, values]) => [tag, spanText(values, row)])
+        .filter(([, value]) => value),
+    ),
+  }));
 }
 
 function edited(bases: string, edits: number) {
@@ -64,6 +66,31 @@ test.each([12, 22, 32, 33, 50])(
   },
 );
 
+test.each([
+  [22, 27, 0.3],
+  [32, 32, 0.4],
+  [4, 13, 0.4],
+  [22, 40, 0.3],
+])('adapters of %i and %i bases have the same hits together as alone, wherever they lie', (one, other, rate) => {
+  expect(workspace()).not.toBeNull();
+  const texts = [one, other].map((length) => random.text(length));
+  const adapters = texts.map((bases) => new Adapter(bases, rate));
+  const reads = Array.from({ length: 600 }, (_, number) => {
+    const copy = edited(texts[number % 2], random.below(14));
+    const read = (random.text(random.below(90)) + copy + random.text(random.below(90), 'ACGTNacgt')).slice(0, number);
+    return number % 4 < 2 ? read : reverseComplement(read.toUpperCase());
+  });
+  const all = spansOf(textFromStrings(reads));
+  const alone = reads.map((_, row) => {
+    const hits = [];
+    for (const adapter of adapters) adapter.find(all.bytes, all.starts[row], all.ends[row], hits);
+    return hits;
+  });
+  const plain = (hits) => hits.map((hit) => ({ ...hit, adapter: adapters.indexOf(hit.adapter) }));
+  expect(findAdapters(adapters, all).map(plain)).toEqual(alone.map(plain));
+  expect(alone.flat().length).toBeGreaterThan(200);
+});
+
 test('names each configuration, and turns the cDNA to the strand of its RNA', () => {
   const insert = random.text(400);
   const body = CELL + UMI + insert;
@@ -81,7 +108,7 @@ test('names each configuration, and turns the cDNA to the strand of its RNA', ()
   expect(subreadsOf(FIRST + body + closingFirst)).toEqual([{ name: 'r', ac: 'double_adapter1', cdna: body }]);
   expect(subreadsOf(openingSecond + insert + SECOND)).toEqual([{ name: 'r', ac: 'double_adapter2', cdna: insert }]);
   expect(subreadsOf(insert)).toEqual([{ name: 'r', ac: 'no_adapter', cdna: insert }]);
-  expect(subreadsOf('')).toEqual([{ name: 'r', ac: 'no_adapter', cdna: '*' }]);
+  expect(subreadsOf('')).toEqual([{ name: 'r', ac: 'no_adapter', cdna: '' }]);
   expect(subreadsOf(FIRST + CELL)).toEqual([
     { name: 'r', ac: 'single_adapter1', rs: '+', cdna: reverseComplement(CELL) },
   ]);

@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readTsv } from '../cells/simulation.js';
-import { droppedRows, fastq, hasTestData, seeded } from '../reads/support.js';
+import { samtools } from '../cells/support.js';
+import { droppedRows, fastq, hasTestData, reverseComplement, seeded } from '../reads/support.js';
 import { setUp } from './support.js';
 
 const random = seeded(9);
@@ -60,6 +62,32 @@ test("a read's quality is that of its mean chance of error", async () => {
   const { run, write } = setUp();
   const input = write('in.fastq', fastq([readOf(random.text(16)), readOf(random.text(16), '!')]));
   expect(droppedRows(await run(input, { preset, minReadQuality: 25 }))).toEqual({ lowQuality: 1 });
+});
+
+test('without a genome, samtools reads back each cDNA and its qualities', async () => {
+  const { run, write, path } = setUp();
+  const cdnas = [0, 1, 2, 3, 4, 61].map((length) => [random.text(length, 'ACGTN'), random.text(length, '!5I~')]);
+  const reads = cdnas.map(([bases, scores], index) => [
+    `r${index}`,
+    `CTACACGACGCTCTTCCGATCT${random.text(28)}${bases}ATGTACTCTGCGTTGATACCACTGCTT`,
+    `${'5'.repeat(50)}${scores}${'5'.repeat(27)}`,
+  ]);
+  await run(write('in.fastq', fastq(reads)), { preset });
+  const lines = String(samtools(['view', '-'], readFileSync(path('in/tagged.bam'))))
+    .trim()
+    .split('\n');
+  expect(lines.map((line) => line.split('\t').slice(0, 11).join(' '))).toEqual(
+    cdnas.map(
+      ([bases, scores], index) =>
+        `r${index} 4 * 0 0 * * 0 0 ${reverseComplement(bases) || '*'} ${[...scores].reverse().join('') || '*'}`,
+    ),
+  );
+});
+
+test.each(['II IIII', 'IIII\x7fII', 'I\x1fI'])('the qualities %j are refused', async (scores) => {
+  const { run, write } = setUp();
+  const input = write('in.fastq', fastq([readOf(random.text(16)), ['odd', random.text(scores.length), scores]]));
+  await expect(run(input, { preset })).rejects.toThrow(/in.fastq: the qualities of "odd"/);
 });
 
 test.skipIf(!hasTestData)("agrees with flexiplex's calls on real reads", async () => {

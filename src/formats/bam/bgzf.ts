@@ -8,11 +8,16 @@ const BLOCK_BYTES = 65_280;
 const BLOCKS_AT_ONCE = 64;
 const BLOCKS_PER_CHUNK = 16;
 const LEVEL = 3;
+/** Looks for no repeats. Long reads have few, so they are deflated three times as fast, and take a quarter more space. */
+const QUICK = { strategy: constants.Z_HUFFMAN_ONLY, memLevel: 9 };
 /** A block is a gzip header that ends with the block's size, deflated data, and the last three fields of `BGZF_END`. */
 const [HEADER_BYTES, TRAILER_BYTES] = [18, 10];
 
-/** BGZF with its end marker. Each of `parts` starts a block. */
-export async function* bgzf(...parts: (AsyncIterable<Uint8Array> | Uint8Array[])[]): AsyncGenerator<Uint8Array> {
+/** BGZF with its end marker. Each of `parts` starts a block. `isQuick` is described at `QUICK`. */
+export async function* bgzf(
+  parts: (AsyncIterable<Uint8Array> | Uint8Array[])[],
+  isQuick = false,
+): AsyncGenerator<Uint8Array> {
   const streams = parts.map((part) => new ByteStream(part));
   // Each new deflater takes 270 kB that only a full garbage collection gives back, so they take turns.
   const deflaters: DeflateRaw[] = [];
@@ -23,7 +28,12 @@ export async function* bgzf(...parts: (AsyncIterable<Uint8Array> | Uint8Array[])
       for (let bytes = await stream.look(BLOCK_BYTES); bytes.length > 0; bytes = await stream.look(BLOCK_BYTES)) {
         stream.skip(bytes.length);
         const turn = blocks++ % BLOCKS_AT_ONCE;
-        deflaters[turn] ??= createDeflateRaw({ level: LEVEL, flush: constants.Z_FULL_FLUSH, chunkSize: 2 ** 18 });
+        deflaters[turn] ??= createDeflateRaw({
+          level: LEVEL,
+          ...(isQuick && QUICK),
+          flush: constants.Z_FULL_FLUSH,
+          chunkSize: 2 ** 18,
+        });
         running.push(compressBlock(bytes, deflaters[turn]));
         if (running.length < BLOCKS_AT_ONCE) continue;
         yield Buffer.concat((await Promise.all(running.splice(0, BLOCKS_PER_CHUNK))).flat());

@@ -3,8 +3,12 @@ import type { AlignmentHeader } from '../reads/alignment-table.js';
 import { bgzf } from './bgzf.js';
 
 /** A BAM file of this header, with a line for hamtile added, and of these records in BAM's form. */
-export function writeBam(header: AlignmentHeader, records: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  return bgzf([encodeHeader(header)], records);
+export function writeBam(
+  header: AlignmentHeader,
+  records: AsyncIterable<Uint8Array>,
+  isQuick = false,
+): AsyncGenerator<Uint8Array> {
+  return bgzf([[encodeHeader(header)], records], isQuick);
 }
 
 /** The header of records that are known to be sorted by position, whatever it said of them. */
@@ -15,7 +19,8 @@ export function sortedByPosition(header: AlignmentHeader): AlignmentHeader {
   return { ...header, text: `${rest}\tSO:coordinate\n${header.text.replace(line, '')}` };
 }
 
-function encodeHeader({ text, references }: AlignmentHeader): Buffer {
+/** What an uncompressed BAM file starts with. */
+export function encodeHeader({ text, references }: AlignmentHeader): Buffer {
   const word = (value: number): Buffer => Buffer.of(value, value >> 8, value >> 16, value >> 24);
   const sized = (bytes: Buffer): Buffer[] => [word(bytes.length), bytes];
   return Buffer.concat([

@@ -12,7 +12,7 @@ import { emptySpans, type Spans, spanText } from './spans.js';
 export type SamEncoder = (sam: Alignments, tags: Spans) => BamAlignments;
 
 const TAB = 9;
-const BIN = 10;
+export const BIN = 10;
 const MAX_NAME = 254;
 const MAX_OPERATIONS = 65_535;
 const MAX_OPERATION_LENGTH = 2 ** 28 - 1;
@@ -20,7 +20,7 @@ const MAX_REFERENCE_LENGTH = 2 ** 31 - 1;
 const MAX_QUALITY = 93;
 /** The most that a byte of a CIGAR or a tag can grow by: `1M` and `,1` both become four bytes. */
 const GROWTH = 2;
-const BASE_CODES = new Uint8Array(256).fill(15);
+export const BASE_CODES = new Uint8Array(256).fill(15);
 for (const [code, letter] of BASE_LETTERS.entries()) [BASE_CODES[letter], BASE_CODES[letter | 32]] = [code, code];
 
 export function samEncoder(header: AlignmentHeader, fileName: string): SamEncoder {
@@ -144,7 +144,7 @@ function numberReferences({ references }: AlignmentHeader, fileName: string): Ma
 }
 
 /** The smallest bin of BAM's index that holds the first and the last position. Each level has bins 8 times as wide. */
-function binOf(first: number, last: number): number {
+export function binOf(first: number, last: number): number {
   for (let shift = 14, binsAbove = 4681; binsAbove > 0; shift += 3, binsAbove >>= 3) {
     if (first >> shift === last >> shift) return binsAbove + (first >> shift);
   }

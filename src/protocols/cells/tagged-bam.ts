@@ -49,7 +49,8 @@ export async function* taggedBam(
       yield editRecords(batch.records, { tags });
     }
   }
-  yield* writeBam(file.header, records());
+  // Without references nothing was aligned, and deflating is the slowest part of the run.
+  yield* writeBam(file.header, records(), file.header.references.length === 0);
 }
 
 /** A number that is not a row of `texts` gives an empty row. */

@@ -1,7 +1,7 @@
 import { editRecords } from '../../formats/bam/edit-records.js';
 import { tagKey } from '../../formats/reads/alignment-table.js';
 import type { BamAlignments } from '../../formats/reads/bam-records.js';
-import { FLAG } from '../../formats/reads/read-batch.js';
+import { FLAG, rowRange } from '../../formats/reads/read-batch.js';
 import { constantSpans, pickSpans } from '../../formats/reads/spans.js';
 import type { Subread } from '../../reads/adapters/split-read.js';
 import { flipBases } from '../../reads/bases.js';
@@ -25,18 +25,17 @@ export function labelAligned(batch: BamAlignments, finder: SubreadFinder, isAnti
   );
   const { starts, ends } = reads.sequences();
   const isTurned = new Uint8Array(size);
-  const rows: number[] = [];
+  const primary = rowRange(0, size).filter((row) => !(batch.flags(row) & FLAG.notPrimary));
+  const { rows, subreads: all } = finder.split(reads, primary);
   const chosen: Subread[] = [];
-  for (let row = 0; row < size; row++) {
-    const subreads = batch.flags(row) & FLAG.notPrimary ? [] : finder.split(reads, row);
-    if (subreads.length === 0) continue;
+  for (const [index, subreads] of all.entries()) {
+    const row = rows[index];
     const clips = softClips(batch, row);
     const [before, after] = isReversed[row] ? clips.reverse() : clips;
     const overlap = ({ start, end }: Subread): number =>
       Math.min(end, ends[row] - after) - Math.max(start, starts[row] + before);
     const subread = subreads.reduce((best, next) => (overlap(next) > overlap(best) ? next : best));
     finder.figures.unalignedSubreads += subreads.length - 1;
-    rows.push(row);
     chosen.push(subread);
     isTurned[row] = Number(subread.strand === (isAntisense ? '+' : '-') && !(batch.flags(row) & FLAG.unmapped));
     const sign = isTurned[row] ? batch.findTag(row, tagKey('ts')) : -1;
@@ -45,7 +44,7 @@ export function labelAligned(batch: BamAlignments, finder: SubreadFinder, isAnti
   const { tags } = finder.cut(reads, rows, chosen);
   for (const tag of STALE_TAGS) tags[tag] = constantSpans('', rows.length);
   const flags = (index: number, before: number): number => (isTurned[rows[index]] ? before ^ FLAG.reversed : before);
-  return editRecords(pickSpans(batch.records, Int32Array.from(rows)), { tags, flags });
+  return editRecords(pickSpans(batch.records, rows), { tags, flags });
 }
 
 function softClips(batch: BamAlignments, row: number): number[] {

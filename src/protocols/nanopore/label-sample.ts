@@ -5,7 +5,8 @@ import { inTag } from '../../alignments/labels.js';
 import { HamtileError } from '../../errors.js';
 import { editRecords, pickRecords } from '../../formats/bam/edit-records.js';
 import { readAlignments } from '../../formats/bam/read-alignments.js';
-import { writeBam } from '../../formats/bam/write-bam.js';
+import { type TaggedReads, unmappedRecords } from '../../formats/bam/unmapped-records.js';
+import { encodeHeader, writeBam } from '../../formats/bam/write-bam.js';
 import { readTable } from '../../formats/read-table.js';
 import { FLAG, isReadBatch } from '../../formats/reads/read-batch.js';
 import type { Source } from '../../formats/source.js';
@@ -16,7 +17,7 @@ import type { Run } from '../run.js';
 import { labelAligned } from './label-aligned.js';
 import type { Plan } from './plan.js';
 import type { Library } from './presets.js';
-import { SubreadFinder } from './subread-records.js';
+import { SubreadFinder, taggedFastq } from './subread-records.js';
 
 export const LABELLED_FILE = 'labelled.bam';
 
@@ -73,24 +74,26 @@ async function* fromReads(
   scratch: string,
   summary: Summary,
 ): AsyncGenerator<Uint8Array> {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    if (!index) yield Buffer.from('@HD\tVN:1.6\tSO:unsorted\n');
+  async function* encoded(encode: (reads: TaggedReads, source: string) => Uint8Array): AsyncGenerator<Uint8Array> {
     for (const source of sample.sources) {
       const table = await readTable(source, {}, summary, context);
       try {
         for await (const batch of table.batches) {
           if (!isReadBatch(batch)) throw notReads(source, table.findings.format);
-          yield finder.records(batch, index ? 'fastq' : 'sam');
+          yield encode(finder.label(batch), table.name);
         }
       } finally {
         await table.close();
       }
     }
   }
+  if (!index) {
+    // With no aligner to wait for, deflating this file and inflating it three times would be most of the run.
+    yield encodeHeader({ text: '@HD\tVN:1.6\tSO:unsorted\n', references: [] });
+    return yield* encoded(unmappedRecords);
+  }
   const monitor = { signal: context.signal };
-  const sam = index
-    ? alignReads(alignerOf(settings), index, chunks(), scratch, monitor)
-    : { name: sample.name, chunks };
+  const sam = alignReads(alignerOf(settings), index, encoded(taggedFastq), scratch, monitor);
   const { header, batches } = await readAlignments(sam, emptySummary('align'), monitor);
   async function* records(): AsyncGenerator<Uint8Array> {
     for await (const batch of batches) yield pickRecords(batch.records, () => true);

@@ -1,10 +1,12 @@
+import type { TaggedReads } from '../../formats/bam/unmapped-records.js';
 import { splitHeaders } from '../../formats/reads/headers.js';
-import type { ReadBatch } from '../../formats/reads/read-batch.js';
+import { type ReadBatch, rowRange } from '../../formats/reads/read-batch.js';
 import type { Spans } from '../../formats/reads/spans.js';
-import { constantSpans, joinSpans } from '../../formats/reads/spans.js';
+import { constantSpans, joinSpans, pickSpans } from '../../formats/reads/spans.js';
 import { TextBuilder } from '../../formats/reads/text-builder.js';
 import type { CutSubreads, MoleculeLayout } from '../../reads/adapters/cut-subreads.js';
 import { cutSubreads } from '../../reads/adapters/cut-subreads.js';
+import { findAdapters } from '../../reads/adapters/find-adapters.js';
 import type { Subread } from '../../reads/adapters/split-read.js';
 import { splitRead } from '../../reads/adapters/split-read.js';
 import type { Bases } from '../../reads/bases.js';
@@ -27,24 +29,25 @@ export class SubreadFinder {
     [this.#layout, this.#minQuality] = [layout, minQuality];
   }
 
-  /** The subreads of one read, which has none if its quality is too low. */
-  split(reads: Bases, row: number): Subread[] {
-    this.figures.reads++;
+  /** The subreads of each of the `given` rows. A read has none if its quality is too low, and then it is left out. */
+  split(reads: Bases, given: Int32Array): { rows: Int32Array; subreads: Subread[][] } {
+    const { adapters } = this.#layout;
     const qualities = this.#minQuality > 0 && reads.qualities();
-    if (qualities && readQuality(qualities, row) < this.#minQuality) {
-      this.figures.lowQuality++;
-      return [];
-    }
-    const { bytes, starts, ends } = reads.sequences();
-    const subreads = splitRead(this.#layout.adapters, bytes, starts[row], ends[row]);
-    if (subreads.length > 1) this.figures.fusedReads++;
-    return subreads;
+    const rows = qualities ? given.filter((row) => !(readQuality(qualities, row) < this.#minQuality)) : given;
+    const spans = pickSpans(reads.sequences(), rows);
+    const subreads = findAdapters(adapters, spans).map((hits, index) =>
+      splitRead(adapters, hits, spans.starts[index], spans.ends[index]),
+    );
+    this.figures.reads += given.length;
+    this.figures.lowQuality += given.length - rows.length;
+    for (const own of subreads) if (own.length > 1) this.figures.fusedReads++;
+    return { rows, subreads };
   }
 
   /** `rows` has the read of each subread. */
   cut(
     reads: Bases,
-    rows: number[],
+    rows: ArrayLike<number>,
     subreads: Subread[],
   ): Omit<CutSubreads, 'labels'> & { tags: Record<string, Spans> } {
     const { labels, ...cdna } = cutSubreads(reads, rows, subreads, this.#layout);
@@ -53,13 +56,14 @@ export class SubreadFinder {
     return { ...cdna, tags: { ...labels, [CONFIGURATION_TAG]: words('configuration'), [STRAND_TAG]: words('strand') } };
   }
 
-  /** The subreads of a batch: as FASTQ whose comments are SAM tags, or as unmapped SAM records. */
-  records(batch: ReadBatch, format: 'fastq' | 'sam'): Uint8Array {
+  /** The subreads of a batch, with their names and tags. */
+  label(batch: ReadBatch): TaggedReads {
+    const split = this.split(batch, rowRange(0, batch.size));
     const rows: number[] = [];
     const subreads: Subread[] = [];
-    for (let row = 0; row < batch.size; row++) {
-      for (const subread of this.split(batch, row)) {
-        rows.push(row);
+    for (let index = 0; index < split.rows.length; index++) {
+      for (const subread of split.subreads[index]) {
+        rows.push(split.rows[index]);
         subreads.push(subread);
       }
     }
@@ -74,22 +78,22 @@ export class SubreadFinder {
       text.copy(bytes, starts[row], Math.min(ends[row], starts[row] + LONGEST_NAME));
       if (number > 1 || row === rows[index + 1]) text.ascii(`_${number}`);
     });
-    /** `text` in the rows where `values` has something, or else where it has nothing. */
-    const where = (values: Spans, isFilled: boolean, text: string): Spans => {
-      const spans = constantSpans(text, rows.length);
-      return {
-        ...spans,
-        ends: spans.ends.map((end, row) => (values.starts[row] < values.ends[row] === isFilled ? end : 0)),
-      };
-    };
-    const tagged = Object.entries(tags).flatMap(([tag, values]) => [where(values, true, `\t${tag}:Z:`), values]);
-    const star = where(sequences, false, '*');
-    const parts =
-      format === 'fastq'
-        ? ['@', names, ...tagged, '\n', sequences, '\n+\n', qualities, '\n']
-        : [names, '\t4\t*\t0\t0\t*\t*\t0\t0\t', sequences, star, '\t', qualities, star, ...tagged, '\n'];
-    return joinSpans(parts.map((part) => (typeof part === 'string' ? constantSpans(part, rows.length) : part))).bytes;
+    return { names, sequences, qualities, tags };
   }
+}
+
+/** FASTQ whose comments are SAM tags. */
+export function taggedFastq({ names, sequences, qualities, tags }: TaggedReads): Uint8Array {
+  const size = names.starts.length;
+  const tagged = Object.entries(tags).flatMap(([tag, values]) => {
+    const prefix = constantSpans(`\t${tag}:Z:`, size);
+    return [
+      { ...prefix, ends: prefix.ends.map((end, row) => (values.starts[row] < values.ends[row] ? end : 0)) },
+      values,
+    ];
+  });
+  const parts = ['@', names, ...tagged, '\n', sequences, '\n+\n', qualities, '\n'];
+  return joinSpans(parts.map((part) => (typeof part === 'string' ? constantSpans(part, size) : part))).bytes;
 }
 
 /** The quality of the mean chance of error, as Nanopore's own tools give it. NaN without qualities. */

@@ -28,7 +28,7 @@ export class Adapter {
   /** As it is spelled, and its reverse complement. */
   readonly #motifs: [Motif, Motif];
   /** Missing where the adapter is longer than a word. */
-  readonly #scanner: BitScanner | undefined;
+  readonly scanner: BitScanner | undefined;
   #costs: Int32Array = new Int32Array(0);
 
   constructor(bases: string, errorRate: number) {
@@ -42,13 +42,23 @@ export class Adapter {
     this.#motifs = [new Motif(own), new Motif(other)];
     // Reads often start inside an adapter. One that is long, and holds no field, is still known by its inner half.
     const mayOverhang = this.constants === bases.length && bases.length >= 2 * SURE_BASES;
-    if (bases.length <= WORD_BITS) this.#scanner = new BitScanner(own, other.toReversed(), this.maxErrors, mayOverhang);
+    if (bases.length <= WORD_BITS) this.scanner = new BitScanner(own, other.toReversed(), this.maxErrors, mayOverhang);
   }
 
-  /** Adds its hits on both strands of `bytes[start .. end)`. Of neighbouring edges, only the best is a hit. */
+  /** Adds its hits on both strands of `bytes[start .. end)`. */
   find(bytes: Uint8Array, start: number, end: number, hits: AdapterHit[]): void {
+    const found = this.collector(hits);
+    if (this.scanner) this.scanner.scan(bytes, start, end, found);
+    else {
+      for (const [side, motif] of this.#motifs.entries())
+        findWithEdits(motif, bytes, [start, end], this.maxErrors, side === 1, found.bind(null, side === 0));
+    }
+  }
+
+  /** Takes the edges of one read, in the order of each strand. Of neighbouring edges, only the best is a hit. */
+  collector(hits: AdapterHit[]): (opens: boolean, edge: number, errors: number) => void {
     const last: (AdapterHit | undefined)[] = [undefined, undefined];
-    const found = (opens: boolean, edge: number, errors: number): void => {
+    return (opens, edge, errors) => {
       const near = last[Number(opens)];
       if (!near || 2 * Math.abs(edge - near.edge) > this.bases.length) {
         const hit = { adapter: this, opens, edge, errors };
@@ -56,14 +66,10 @@ export class Adapter {
         hits.push(hit);
       } else if (errors < near.errors || (errors === near.errors && Math.abs(edge - near.edge) === 1)) {
         // A wrong last base ties with a missing one. It is the likelier, and lies one further in.
-        [near.edge, near.errors] = [edge, errors];
+        near.edge = edge;
+        near.errors = errors;
       }
     };
-    if (this.#scanner) this.#scanner.scan(bytes, start, end, found);
-    else {
-      for (const [side, motif] of this.#motifs.entries())
-        findWithEdits(motif, bytes, [start, end], this.maxErrors, side === 1, found.bind(null, side === 0));
-    }
   }
 
   /** For each of its positions, the place of the read's base that a hit pairs with it, or else of the next one in. */

@@ -9,10 +9,11 @@ export const WORD_BITS = 32;
  */
 export class BitScanner {
   /** For each byte, the positions that accept it. The second 256 entries are for the walk from the read's end. */
-  readonly #masks = new Int32Array(512);
+  readonly masks = new Int32Array(512);
   /** The positions that cost an error where they lie beyond the read's end. */
-  readonly #overhang: number;
-  readonly #firstErrors: number;
+  readonly overhang: number;
+  /** The errors before any base is read, less those that are one too many. */
+  readonly firstExcess: number;
   readonly #maxErrors: number;
   /** Three numbers for each step at which either walk had a hit: the step, and the excess of each. */
   #steps: Int32Array = new Int32Array(0);
@@ -20,15 +21,15 @@ export class BitScanner {
   /** `complements` has the complement of each of `sets`. With `mayOverhang`, every other position beyond the read is free. */
   constructor(sets: ByteSet[], complements: ByteSet[], maxErrors: number, mayOverhang: boolean) {
     const unused = WORD_BITS - sets.length;
-    this.#masks.fill(~(-1 << unused));
+    this.masks.fill(~(-1 << unused));
     for (const position of sets.keys()) {
       for (let byte = 0; byte < 256; byte++) {
-        this.#masks[byte] |= sets[position][byte] << (unused + position);
-        this.#masks[256 + byte] |= complements[position][byte] << (unused + position);
+        this.masks[byte] |= sets[position][byte] << (unused + position);
+        this.masks[256 + byte] |= complements[position][byte] << (unused + position);
       }
     }
-    this.#overhang = (mayOverhang ? 0x55555555 : -1) << unused;
-    this.#firstErrors = mayOverhang ? Math.ceil(sets.length / 2) : sets.length;
+    this.overhang = (mayOverhang ? 0x55555555 : -1) << unused;
+    this.firstExcess = (mayOverhang ? Math.ceil(sets.length / 2) : sets.length) - maxErrors - 1;
     this.#maxErrors = maxErrors;
   }
 
@@ -41,7 +42,7 @@ export class BitScanner {
   ): void {
     this.#steps = withRoom(this.#steps, 3 * (end - start), 0);
     const [steps, limit] = [this.#steps, this.#maxErrors + 1];
-    const count = walk(this.#masks, this.#overhang, this.#firstErrors - limit, bytes, start, end, steps);
+    const count = walk(this.masks, this.overhang, this.firstExcess, bytes, start, end, steps);
     for (let at = 0; at < count; at += 3) {
       if (steps[at + 1] < 0) found(true, steps[at] + 1, limit + steps[at + 1]);
       if (steps[at + 2] < 0) found(false, start + end - 1 - steps[at], limit + steps[at + 2]);

@@ -35,10 +35,8 @@ type Part = Pick<Subread, 'start' | 'end' | 'opener' | 'closer'>;
 const outerEdge = ({ adapter, opens, edge }: AdapterHit): number => edge + (opens ? -1 : 1) * adapter.bases.length;
 const evidence = (hit?: AdapterHit): number => (hit ? hit.adapter.constants - ERROR_WEIGHT * hit.errors : 0);
 
-/** The molecules of `bytes[start .. end)`, of which there is at least one. Sure hits part it, and others may complete a part. */
-export function splitRead(adapters: [Adapter, Adapter], bytes: Uint8Array, start: number, end: number): Subread[] {
-  const hits: AdapterHit[] = [];
-  for (const adapter of adapters) adapter.find(bytes, start, end, hits);
+/** The molecules of the read at `start .. end`, of which there is at least one. Sure hits part it, and others may complete a part. */
+export function splitRead(adapters: [Adapter, Adapter], hits: AdapterHit[], start: number, end: number): Subread[] {
   hits.sort((a, b) => a.edge + outerEdge(a) - b.edge - outerEdge(b));
   const sure = hits.filter(({ adapter, errors }) => errors <= adapter.sureErrors);
   const parts: Part[] = [];
