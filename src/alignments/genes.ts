@@ -1,3 +1,4 @@
+import { asBuffer } from '../formats/byte-stream.js';
 import { tagKey } from '../formats/reads/alignment-table.js';
 import type { BamAlignments } from '../formats/reads/bam-records.js';
 import { TEXT_TAG } from '../formats/reads/bam-tags.js';
@@ -24,7 +25,18 @@ export interface GeneAssigner {
 export const GENE_TAGS = ['GX', 'XT', 'GE', 'gn', 'GN', 'XF'];
 
 const UNASSIGNED = /^(?:-?|NA|Unassigned.*|__.*|CODING|UTR|INTRONIC|INTERGENIC|RIBOSOMAL)$/;
-const AMBIGUOUS = /[;,]|^(?:__ambiguous|Unassigned_Ambiguity)/;
+const AMBIGUOUS = /^(?:__ambiguous|Unassigned_Ambiguity)/;
+const [SEMICOLON, COMMA, UNDERSCORE] = Buffer.from(';,_');
+
+/** Whether a gene tag's value is a list, or HTSeq's or featureCounts' word for one. */
+export function namesSeveralGenes(bytes: Uint8Array, start: number, end: number): boolean {
+  let hasUnderscore = false;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === SEMICOLON || bytes[at] === COMMA) return true;
+    hasUnderscore ||= bytes[at] === UNDERSCORE;
+  }
+  return hasUnderscore && AMBIGUOUS.test(asBuffer(bytes).toString('latin1', start, end));
+}
 
 /** Takes genes from a tag. Unless one is given, it is the best of `GENE_TAGS` on the first record that has a gene. */
 export class GenesFromTags implements GeneAssigner {
@@ -48,7 +60,8 @@ export class GenesFromTags implements GeneAssigner {
     for (let row = 0; row < batch.size; row++) {
       if (values[row] === this.#geneOfValue.length) {
         const id = spanText(texts, row);
-        const verdict = AMBIGUOUS.test(id) ? SEVERAL_GENES : UNASSIGNED.test(id) ? NO_GENE : this.genes.length;
+        const isSeveral = namesSeveralGenes(texts.bytes, texts.starts[row], texts.ends[row]);
+        const verdict = isSeveral ? SEVERAL_GENES : UNASSIGNED.test(id) ? NO_GENE : this.genes.length;
         this.#geneOfValue.push(verdict);
         if (verdict >= 0) {
           this.genes.push({

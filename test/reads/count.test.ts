@@ -55,6 +55,19 @@ test('gives the molecules that a plain directional clustering of each cell and g
   expect(lines(result)).toEqual(['cell gene reads molecules', ...expected.sort()]);
 });
 
+test.each(['GX', 'GE'])('a %s tag with several genes is dropped, as in dedup', async (tag) => {
+  const records = ['g', 'g;h', 'g,h', '__ambiguous[g+h]', 'Unassigned_Ambiguity', '__no_feature', 'g_1'].map(
+    (gene) => `r\t0\tc\t1\t60\t1M\t*\t0\t0\tA\tI\tUB:Z:ACGT\tXF:Z:CODING\t${tag}:Z:${gene}\n`,
+  );
+  const result = await run('count', [file('in.sam', `@SQ\tSN:c\tLN:9\n${records.join('')}`)]);
+  expect(lines(result)).toEqual([`${tag} reads molecules`, 'g 1 1', 'g_1 1 1']);
+  expect(droppedRows(result.summary)).toEqual({ severalGenes: 4, noFeature: 1 });
+});
+
+test("a table's own features may hold any punctuation", async () => {
+  expect(lines(await run('count', table(['feature umi', 'a;b ACGT'])))).toContain('a;b 1 1');
+});
+
 test('counts what it leaves out, by reason', async () => {
   const result = await run('count', MOLECULES);
   expect(lines(result)).toEqual(['cell gene reads molecules', 'c1 Actb 1 1', 'c1 Xist 3 1', 'c2 Actb 19 2']);

@@ -1,3 +1,4 @@
+import { GENE_TAGS } from '../../alignments/genes.js';
 import { HamtileError } from '../../errors.js';
 import type { StartedTable } from '../../formats/read-tables.js';
 import { TAG_NAME } from '../../formats/reads/formats.js';
@@ -15,7 +16,7 @@ export interface CountColumns {
 const UMI = ['umi', 'UB', 'RX', 'UR'];
 const SAMPLE = ['sample', 'sample_id', 'sample_name'];
 const CELL = ['cell', 'cell_barcode', 'cell_id', 'CB'];
-const FEATURE = ['feature', 'gene', 'gene_id', 'GX', 'XT', 'XF', 'GE', 'GN', 'tag', 'barcode'];
+const FEATURE = ['feature', 'gene', 'gene_id', ...GENE_TAGS, 'tag', 'barcode'];
 
 /** The SAM tags that the options name. */
 export function tagsToCount({ feature, umi }: CountOptions): string[] {

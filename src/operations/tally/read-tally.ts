@@ -1,3 +1,4 @@
+import { GENE_TAGS, namesSeveralGenes } from '../../alignments/genes.js';
 import { HamtileError } from '../../errors.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
@@ -85,6 +86,7 @@ async function* countableRows(
   const holdsDna = keys.map(
     (index) => firstBatch !== undefined && mostly(sampleText(firstBatch.column(index)), isBarcode),
   );
+  const isGeneTag = GENE_TAGS.includes(nameOf(keys[keys.length - 1]));
   const mark = decimalMarkOf(table, options);
   for await (const batch of table.batches) {
     const { size, place } = batch;
@@ -98,6 +100,7 @@ async function* countableRows(
       ...groups.slice(0, -1).map((column): Test => ['noGroup', column, isMissing]),
       ['noUmi', sequences, isMissing],
     ];
+    if (isGeneTag) tests.unshift(['severalGenes', features, hasSeveralGenes]);
     if (umi !== null && counts) tests.push(['noReads', sequences, (_, row) => counts[row] === 0]);
     yield withoutFailing({ size, sequences, counts, groups, place }, tests, summary);
   }
@@ -145,6 +148,10 @@ function isMissing({ bytes, offsets }: TextColumn, row: number): boolean {
 /** Also featureCounts' `Unassigned_...` and HTSeq's `__no_feature` and its like. */
 function isUnassigned(column: TextColumn, row: number): boolean {
   return isMissing(column, row) || hasPrefix(column, row, UNASSIGNED) || hasPrefix(column, row, TWO_UNDERSCORES);
+}
+
+function hasSeveralGenes({ bytes, offsets }: TextColumn, row: number): boolean {
+  return namesSeveralGenes(bytes, offsets[row], offsets[row + 1]);
 }
 
 function hasPrefix({ bytes, offsets }: TextColumn, row: number, prefix: Uint8Array): boolean {
