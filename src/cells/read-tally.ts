@@ -43,16 +43,29 @@ export class ReadTally {
     for (let index = 0; index < entries.length; index++) this.#reads[entries[index]]++;
   }
 
-  /** Clusters the UMIs of each cell and gene. `cellOf` gives each barcode's cell, or `NONE`; by default its own number. */
-  async molecules(cluster: ClusterUmis, cellOf?: Uint32Array): Promise<CellMolecules> {
+  /**
+   * Clusters the UMIs of each cell and gene. `cellOf` gives each barcode's cell, or `NONE`; by default its own number.
+   * `mend` may first change UMIs in place, knowing the barcode of each.
+   */
+  async molecules(
+    cluster: ClusterUmis,
+    cellOf?: Uint32Array,
+    mend?: (umis: TextColumn, barcodes: Uint32Array) => void,
+  ): Promise<CellMolecules> {
     const all = range(this.#entries.size);
     const { buffer, byteOffset } = this.#entries.spell(0, all).bytes;
     const places = new Uint32Array(buffer, byteOffset, 2 * all.length);
+    const barcodes = mend && all.map((entry) => places[2 * entry]);
+    const umisOf = (entries: Uint32Array): TextColumn => {
+      const umis = this.#entries.spell(1, entries);
+      if (barcodes) mend(umis, take(barcodes, entries));
+      return umis;
+    };
     for (let at = 0; cellOf && at < places.length; at += 2) places[at] = cellOf[places[at]];
     const rows = indicesWhere(all.length, (entry) => places[2 * entry] !== NONE);
     const columns = (some: Uint32Array) => ({
       groups: [pairColumn(pickPairs(places, some))],
-      umis: this.#entries.spell(1, some),
+      umis: umisOf(some),
       reads: take(this.#reads, some),
     });
     const { size, moleculeOf, idOf, representatives } = await findMolecules({ rows, columns }, cluster);
@@ -71,7 +84,7 @@ export class ReadTally {
       const { rows: counted, entries } = this.#number(batch);
       const molecules = take(moleculeOfEntry, entries);
       const known = indicesWhere(molecules.length, (index) => molecules[index] !== NONE);
-      const { bytes, offsets } = this.#entries.spell(1, take(bestEntries, take(molecules, known)));
+      const { bytes, offsets } = umisOf(take(bestEntries, take(molecules, known)));
       const [starts, ends] = [0, 1].map(() => new Int32Array(batch.genes.length));
       for (let index = 0, found = 0; index < counted.length; index++) {
         if (molecules[index] === NONE) continue;

@@ -171,6 +171,31 @@ describe.skipIf(!isOnPath('minimap2'))('with minimap2', { timeout: 60_000 }, () 
   });
 });
 
+test('cuts a UMI again where its corrected barcode ends', async () => {
+  const { run, write, subreads, path } = setUp();
+  const [cell, umi, misread] = ['ACGGTCATTGCAGTCA', 'GATCCGTAGCAG', 'GATCAGTAGCAG'];
+  // Each error in the UMI comes on top of a shift, which alone is two edits.
+  const reads = [cell + umi, cell + umi, `ACGTCATTGCAGTCA${misread}`, `ACGGTCAATTGCAGTCA${misread}`];
+  const record = (gene) => (bases) =>
+    read('r', 100, { tags: [`CR:Z:${bases.slice(0, 16)}`, `UR:Z:${`${bases}T`.slice(16, 28)}`, `GX:Z:${gene}`] });
+  const alone = [
+    `ACGTCATTGCAGTCA${umi}`,
+    `ACGGTCAATTGCAGTCA${umi}`,
+    `ACGGTCATTGCAGTCC${umi}`,
+    `TCTGTCAATCCCGGAGA${umi}`,
+  ];
+  const lines = [...reads.map(record('G')), ...alone.map((bases, index) => record(`H${index}`)(bases))];
+  const input = write('in.sam', sam(lines));
+  const options = { preset: '10x-3p-v3', whitelist: write('list.txt', `${cell}\nTCTGTCAATCCCGAGA`) };
+  await run(input, options);
+  expect(subreads('in').map((row) => row.umi)).toEqual([...Array(5).fill(umi), 'GATCCGTAGCAT', umi, 'AGATCCGTAGCA']);
+  expect(subreads('in')[4].raw_umi).toBe('ATCCGTAGCAGT');
+  for (const changes of [{ recutBarcodes: false }, { readStructure: '16C4S12M+T' }]) {
+    await run(input, { ...options, ...changes });
+    expect(readMatrix(path('in/raw_matrix')).entries.get(`${cell} G`)).toBe(3);
+  }
+});
+
 test('clusters UMIs directionally at Levenshtein 2, within a cell and a gene', async () => {
   const { run, write, subreads } = setUp();
   const [umi, shifted, rival] = ['ACGTCAGTGACT', 'ACGCAGTGACTT', 'ACGTCAGTGAGG'];

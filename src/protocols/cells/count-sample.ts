@@ -14,11 +14,14 @@ import { range, withRoom } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import type { Run } from '../run.js';
 import { type Barcodes, correctBarcodes } from './correct-barcodes.js';
+import { recutUmis } from './recut-umis.js';
 
 /** What a sample is counted against. */
 export interface References {
   lists: KnownList[];
   keepsListed: boolean;
+  /** The UMI comes straight after the barcode, and is to be cut again where the corrected barcode ends. */
+  recutsUmis?: boolean;
   labellerFor(file: AlignmentFile): ReadLabeller;
 }
 
@@ -112,6 +115,7 @@ export async function countSample(
   const molecules = await tally.molecules(
     umiClustering(engine, { method, distance, metric, ratio }),
     barcodes.correctedOf,
+    references.recutsUmis ? (umis, owners) => recutUmis(umis, owners, raw, barcodes) : undefined,
   );
   await engine.noteDevice();
   const names = Array.from({ length: barcodes.size }, (_, row) => textAt(barcodes.texts, row));

@@ -45,6 +45,13 @@ export function moleculeLayout(
   };
 }
 
+/** Whether the read structure has one barcode, and its one UMI straight after it. */
+export function umiFollowsBarcode({ readStructure }: Library): boolean {
+  const fields = readStructure ? parseStructures([readStructure])[0].segments.map(({ field }) => field) : [];
+  const at = fields.indexOf('cell');
+  return fields[at + 1] === 'umi' && fields.filter((field) => field === 'cell' || field === 'umi').length === 2;
+}
+
 /** Reads Cutadapt's notation for a linked pair, with its repeats such as `N{6}`. */
 function parseAdapters(text: string): string[] {
   const spelled = text

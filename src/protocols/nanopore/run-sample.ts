@@ -16,6 +16,7 @@ import type { Run } from '../run.js';
 import { tableOfRows } from '../tables.js';
 import { filterCells, normalizedMatrix } from './filter-matrix.js';
 import { LABELLED_FILE, labelSample } from './label-sample.js';
+import { umiFollowsBarcode } from './layout.js';
 import type { Plan } from './plan.js';
 import { adapterTable, barcodeBlocks, readFigures } from './report.js';
 import { findShortlist } from './shortlist.js';
@@ -53,10 +54,11 @@ export async function runSample(
       genesFor(header),
       settings.minMapq,
     );
+  const recutsUmis = settings.recutBarcodes && umiFollowsBarcode(settings);
   const counts = await countSample(
     run,
     labelled,
-    { lists: [shortlist.list], keepsListed: true, labellerFor },
+    { lists: [shortlist.list], keepsListed: true, recutsUmis, labellerFor },
     settings,
   );
   const cells = filterCells(counts, settings);
