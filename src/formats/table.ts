@@ -14,7 +14,7 @@ export interface TableOptions {
   header?: 'auto' | 'yes' | 'no';
   skipLines?: number;
   encoding?: string;
-  sheet?: string;
+  worksheet?: string;
   qualityEncoding?: 'phred33' | 'phred64' | 'solexa';
   /** SAM tags that get a column even if the first records lack them. */
   tags?: string[];

@@ -25,7 +25,7 @@ const options = v.strictObject({
   select: v.optional(names({ description: 'The columns to keep, in this order.', value: 'NAME,...' })),
   integers: v.optional(names({ description: 'Text columns to store as whole numbers.', value: 'NAME,...' })),
   decimals: v.optional(names({ description: 'Text columns to store as floating-point numbers.', value: 'NAME,...' })),
-  metadata: toggle({ description: 'Keep the header lines of a GFF or GTF file, as comments above TSV or CSV.' }),
+  keepHeaderLines: toggle({ description: 'Keep the header lines of a GFF or GTF file, as comments above TSV or CSV.' }),
   ...tableOptions,
 });
 
@@ -46,8 +46,11 @@ export const convert: Operation<typeof options.entries> = {
     const { first, tables } = await readTables(inputs.input, options, summary, context);
     const columns =
       first.schema.fields.length === 0 ? [] : await closingOnError(first, () => planColumns(first, options));
-    if (options.metadata && !first.comments) warnOfNoEffect(summary, 'metadata', 'the input is not GFF or GTF');
-    const metadata = new Map(options.metadata && first.comments ? [[COMMENTS_KEY, first.comments.join('\n')]] : []);
+    if (options.keepHeaderLines && !first.comments)
+      warnOfNoEffect(summary, 'keepHeaderLines', 'the input is not GFF or GTF');
+    const metadata = new Map(
+      options.keepHeaderLines && first.comments ? [[COMMENTS_KEY, first.comments.join('\n')]] : [],
+    );
     const schema = new Schema(
       columns.map(({ field }) => field),
       metadata,

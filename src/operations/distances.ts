@@ -34,7 +34,7 @@ const LONG_STRIP_CELLS = 2 ** 16;
 
 const options = v.strictObject({
   ...metricOptions,
-  layout: v.optional(
+  view: v.optional(
     choice({ description: 'A column per sequence, or a row per cell. The default is long only with groups.' }, [
       'wide',
       'long',
@@ -49,7 +49,8 @@ const options = v.strictObject({
 export interface DistancesFigures {
   /** Distinct sequences. */
   sequences: number;
-  cells: number;
+  /** Distances in the result. */
+  entries: number;
   against?: OtherFigures;
 }
 
@@ -73,7 +74,7 @@ export const distances: Operation<typeof options.entries, DistancesFigures> = {
     const right = other?.set ?? left;
     const whole = wholeMatrix(left, right);
     const cells = whole.to.reduce((sum, to, row) => sum + to - whole.from[row], 0);
-    const isWide = (options.layout ?? (right.groups ? 'long' : 'wide')) === 'wide';
+    const isWide = (options.view ?? (right.groups ? 'long' : 'wide')) === 'wide';
     const layout = isWide ? wideLayout(input, right, whole.columns) : longLayout(input, right);
     const schema = resultSchema(groupFields(input), layout.fields, run.summary.warnings);
     const measure = await openMatrix(left, right, searchRules(options, 0), cells, run.search);
@@ -81,7 +82,7 @@ export const distances: Operation<typeof options.entries, DistancesFigures> = {
       for (const strip of cutStrips(whole, layout))
         yield recordBatch(schema, layout.columns(strip, await measure(strip)));
     }
-    const figures = { sequences: left.size, cells, ...(other && { against: other.figures }) };
+    const figures = { sequences: left.size, entries: cells, ...(other && { against: other.figures }) };
     return run.result<DistancesFigures>(schema, batches, figures, isWide ? left.size : cells);
   },
 };
@@ -120,11 +121,11 @@ function* cutStrips({ rows, columns, from, to }: Strip, { stripCells, splitsRows
 
 function wideLayout(input: DistinctInput, right: SequenceSet, order: Uint32Array): Layout {
   if (right.groups)
-    throw new HamtileError('usage', 'Each group has a matrix of its own, so --group-by needs --layout long.');
+    throw new HamtileError('usage', 'Each group has a matrix of its own, so --group-by needs --view long.');
   if (right.size > MAX_WIDE_COLUMNS) {
     throw new HamtileError(
       'limit',
-      `The matrix would have ${right.size.toLocaleString('en')} columns, and the limit of the wide layout is 100,000. Use --layout long, or hamtile pairs for the close pairs alone.`,
+      `The matrix would have ${right.size.toLocaleString('en')} columns, and the limit of the wide view is 100,000. Use --view long, or hamtile pairs for the close pairs alone.`,
     );
   }
   const names = spell(right, order);

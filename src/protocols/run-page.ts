@@ -3,13 +3,13 @@ import type { RunRecord } from './run-protocol.js';
 
 /** The report: the protocol's sections, and then what the run was given and what it wrote. */
 export function runPage(record: RunRecord, sections: Section[]): Page {
-  const { protocol, version, started, inputs, settings, origins, outputs, summary } = record;
+  const { protocol, version, startedAt, inputs, settings, origins, outputs, summary } = record;
   const keys = Object.keys(origins).filter((key) => settings[key] !== undefined);
   const blocks = [
     table(
       { title: 'Inputs', folded: true },
       ['Role', 'File', 'Bytes', 'Modified'],
-      inputs.map(({ role, name, size, modified }) => [role, name, size ?? null, modified ?? null]),
+      inputs.map(({ role, name, size, modifiedAt }) => [role, name, size ?? null, modifiedAt ?? null]),
     ),
     table(
       { title: 'Settings', folded: true },
@@ -29,7 +29,7 @@ export function runPage(record: RunRecord, sections: Section[]): Page {
   ];
   return {
     title: `${protocol} report`,
-    subtitle: `hamtile ${version}, ${started.slice(0, 16).replace('T', ' ')} UTC`,
+    subtitle: `hamtile ${version}, ${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
     warnings: summary.warnings,
     sections: [...sections, { title: 'This run', blocks }],
   };

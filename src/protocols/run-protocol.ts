@@ -23,8 +23,8 @@ export interface RunRecord {
   format: number;
   protocol: string;
   version: string;
-  started: string;
-  inputs: { role: string; name: string; size?: number; modified?: string }[];
+  startedAt: string;
+  inputs: { role: string; name: string; size?: number; modifiedAt?: string }[];
   settings: Record<string, unknown>;
   origins: Record<string, string>;
   outputs: string[];
@@ -63,7 +63,7 @@ export async function runProtocol(
       format: RUN_FORMAT,
       protocol: protocol.name,
       version: VERSION,
-      started: started.toISOString(),
+      startedAt: started.toISOString(),
       inputs: recorded,
       settings: settings.values,
       origins: settings.origins,
@@ -74,7 +74,7 @@ export async function runProtocol(
     await run.writeFile(REPORT_FILE, renderReport(runPage(record, run.sections)));
     await run.writeFile(RECORD_FILE, `${JSON.stringify(record, null, 2)}\n`);
     context.signal?.throwIfAborted();
-    await folder.publish(recorded.flatMap(({ name, modified }) => (modified ? name : [])));
+    await folder.publish(recorded.flatMap(({ name, modifiedAt }) => (modifiedAt ? name : [])));
     return { ...summary, outputs: [...outputs, RECORD_FILE] };
   } finally {
     await folder.close();
@@ -93,7 +93,7 @@ function recordInputs(inputs: Inputs): RunRecord['inputs'] {
     sources.map((source) => {
       const { name, size, modified }: Omit<FileSource, 'chunks'> = source;
       if (modified === undefined) return { role, name, size };
-      return { role, name: resolve(name), size, modified: new Date(modified).toISOString() };
+      return { role, name: resolve(name), size, modifiedAt: new Date(modified).toISOString() };
     }),
   );
 }

@@ -89,7 +89,7 @@ async function* readings(given: Source, preferred?: string): AsyncGenerator<Grid
   let wasRead = false;
   for (const sheet of isWorkbook ? [...(preferred ? [preferred] : []), ...numbers] : [undefined]) {
     for (const header of ['auto', 'no'] as const) {
-      const grid = await readGrid(source, { sheet, header }).catch((error) => {
+      const grid = await readGrid(source, { worksheet: sheet, header }).catch((error) => {
         if (!(error instanceof HamtileError)) throw error;
         if (sheet !== preferred || !isWorkbook) failure ??= error;
       });

@@ -26,15 +26,15 @@ const BARCODES = `a\t${A}\nb\t${B}\nc\t${C}\nd\t${D}\nabsent\tGGGGGGGGGGCCCCCCCC
 
 function experiment() {
   const tools = bench('barseq');
-  const [input, barcodes] = [tools.write('het.fastq', READS), tools.write('HET.txt', BARCODES)];
+  const [input, reference] = [tools.write('het.fastq', READS), tools.write('HET.txt', BARCODES)];
   const column = (name) => recordsOf(tools.text('het.tabulate.tsv')).map((row) => Number(row[name]));
-  return { ...tools, input, barcodes, column };
+  return { ...tools, input, reference, column };
 }
 
 test('counts are split between cores by weight, and each barcode says where its counts came from', async () => {
-  const { go, input, barcodes, column, lines } = experiment();
-  const summary = await go(input, { barcodes, clusterCandidates: 10 });
-  expect(column('total')).toEqual([32.5, 10.5, 15, 6, 0]);
+  const { go, input, reference, column, lines } = experiment();
+  const summary = await go(input, { reference, clusterCandidates: 10 });
+  expect(column('count')).toEqual([32.5, 10.5, 15, 6, 0]);
   expect(column('from_core')).toEqual([30, 10, 12, 6, 0]);
   expect(column('from_mismatch')).toEqual([1, 0, 0, 0, 0]);
   expect(column('from_split')).toEqual([1.5, 0.5, 0, 0, 0]);
@@ -48,22 +48,22 @@ test('counts are split between cores by weight, and each barcode says where its 
 });
 
 test('each cutoff changes only its own step and those after it', async () => {
-  const { go, input, barcodes, column } = experiment();
-  await go(input, { barcodes });
+  const { go, input, reference, column } = experiment();
+  await go(input, { reference });
   expect(column('mapped_alignment')).toEqual([0, 0, 3, 4, 0]);
-  const strict = await go(input, { barcodes, mapScore: 81 });
+  const strict = await go(input, { reference, mapScore: 81 });
   expect([redone(strict), droppedOf(strict)]).toEqual([[], { unmatched: 1, belowMapScore: 4 }]);
-  expect(redone(await go(input, { barcodes, mapMinCount: 4 }))).toEqual(['map-het']);
+  expect(redone(await go(input, { reference, mapMinCount: 4 }))).toEqual(['map-het']);
   expect(column('mapped_alignment')).toEqual([0, 0, 0, 4, 0]);
-  const options = { barcodes, oneCore: true, clusterCandidates: 10, clusterScore: 96, mapCandidates: 0 };
+  const options = { reference, oneCore: true, clusterCandidates: 10, clusterScore: 96, mapCandidates: 0 };
   expect(redone(await go(input, options))).toEqual(['cluster-het', 'map-het']);
-  expect(column('total')).toEqual([33, 10, 12, 2, 0]);
-  expect(droppedOf(await go(input, { barcodes, minCoreCount: 1 })).ambiguous).toBe(2);
+  expect(column('count')).toEqual([33, 10, 12, 2, 0]);
+  expect(droppedOf(await go(input, { reference, minCoreCount: 1 })).ambiguous).toBe(2);
 });
 
 test('four runs of one step each give the table of one run', async () => {
-  const { go, input, barcodes, output, text } = experiment();
-  await go(input, { barcodes, clusterCandidates: 10 });
+  const { go, input, reference, output, text } = experiment();
+  await go(input, { reference, clusterCandidates: 10 });
   const whole = text('het.tabulate.tsv');
   let last = input;
   for (const [step, table] of Object.entries({
@@ -72,12 +72,12 @@ test('four runs of one step each give the table of one run', async () => {
     map: 'map',
     tabulate: 'tabulate',
   })) {
-    await go(last, { barcodes, clusterCandidates: 10, from: step, until: step });
+    await go(last, { reference, clusterCandidates: 10, from: step, until: step });
     last = join(output, '..', `het.${table}.tsv`);
     copyFileSync(join(output, `het.${table}.tsv`), last);
   }
   expect(text('het.tabulate.tsv')).toBe(whole);
-  await expect(go(input, { barcodes, from: 'map' })).rejects.toThrow(/het.fastq/);
+  await expect(go(input, { reference, from: 'map' })).rejects.toThrow(/het.fastq/);
 });
 
 test('qseq reads are filtered, trimmed and truncated, and still match the longer barcodes exactly', async () => {
@@ -95,9 +95,9 @@ test('qseq reads are filtered, trimmed and truncated, and still match the longer
       .map(line)
       .join(''),
   );
-  const barcodes = write('tags.fa', `>a\n${A}\n>c\n${C}\n`);
+  const reference = write('tags.fa', `>a\n${A}\n>c\n${C}\n`);
   const options = { trimStart: 1, trimEnd: 1, truncate: 18, dropFailed: true, minMeanQuality: 20 };
-  expect(droppedOf(await go(input, { barcodes, ...options }))).toEqual({ failedChastity: 1, lowMeanQuality: 1 });
+  expect(droppedOf(await go(input, { reference, ...options }))).toEqual({ failedChastity: 1, lowMeanQuality: 1 });
   expect(lines('het.counts.tsv')).toEqual(['sequence count', `${A.slice(1, 19)} 2`]);
   expect(column('mapped_exact')).toEqual([2, 0]);
 });
@@ -105,7 +105,7 @@ test('qseq reads are filtered, trimmed and truncated, and still match the longer
 test('a barcode is found inside a longer read, and a sample may be empty', async () => {
   const { go, write, lines } = experiment();
   const input = [write('long.fq', fastq([`GGATC${C}AAT`])), write('none.fq', '')];
-  await go(input, { barcodes: write('list.txt', `${C}\n${D}\n`) });
+  await go(input, { reference: write('list.txt', `${C}\n${D}\n`) });
   expect(lines('matrix.tsv')).toEqual(['name barcode long none', `${C} ${C} 1 0`, `${D} ${D} 0 0`]);
 });
 
@@ -117,7 +117,7 @@ test('one indel in a truncated read is one edit', () => {
 test('faults of the barcode file and the sheet are reported together', async () => {
   const { go, input, write } = experiment();
   const files = {
-    barcodes: write('b.csv', `strain,barcode\na,${A}\nb,oops\n`),
+    reference: write('b.csv', `strain,barcode\na,${A}\nb,oops\n`),
     samples: write('s.csv', 'sample,file\nx,het.fastq\ny,z.fq\n'),
   };
   await expect(go(input, files)).rejects.toThrow(/s.csv line 3.*b.csv line 3/s);

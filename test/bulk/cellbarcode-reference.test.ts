@@ -8,7 +8,7 @@ import { bench, recordsOf, redone } from './support.js';
 const DATA = join(process.env.HAMTILE_TEST_DATA ?? '', 'cellbarcode');
 const B = 'CTCGAGGTCATCGAAGTATC([ACGT]+)CCGTAGCAAGCTCGAGAGTAGACCTACT';
 const C = { pattern: `([ACGA]{12})${B}`, patternType: ['UMI=1', 'barcode=2'] };
-const FILTER = { minAverageQuality: 30, minReadLength: 60 };
+const FILTER = { minMeanQuality: 30, minLength: 60 };
 
 const expected = (name) => recordsOf(readFileSync(join(DATA, 'expected', name), 'utf8'));
 const expectedTags = () => recordsOf(gunzipSync(readFileSync(join(DATA, 'expected/tags.tsv.gz'))).toString());
@@ -37,7 +37,9 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)("CellBarcode's results on ten mi
     const columns = ['sample', 'umi', 'barcode', 'reads'];
     expect(keys(tags, ...columns)).toEqual(keys(expectedTags(), ...columns));
 
-    expect(redone(await go({ profile: 'mef-vdj', select: ['replicate=mixa'], umiDepth: 2, depth: 2 }))).toEqual([]);
+    expect(
+      redone(await go({ profile: 'mef-vdj', selectSamples: ['replicate=mixa'], umiMinReads: 2, minCount: 2 })),
+    ).toEqual([]);
     const countedTwice = [
       '50000_mixa AAGTCCAGTACTGTAGCTACTA',
       '12500_mixa AAGTCCAGTATCGTTACGCTACTA',
@@ -58,7 +60,7 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)("CellBarcode's results on ten mi
     expect(figures('filtered_read_count', 'tags')).toEqual(
       keys(expected('per_sample.tsv'), 'sample', 'reads_after_filter', 'filtered_tags_acg_umi'),
     );
-    await go({ ...FILTER, ...C, select: ['cells=781'], fish: true, uniqueUmi: true, depth: 3 });
+    await go({ ...FILTER, ...C, selectSamples: ['cells=781'], fish: true, uniqueUmi: true, minCount: 3 });
     expect(barcodes()).toEqual(keys(expected('filtered_unique_fish_depth3.tsv'), 'sample', 'barcode', 'umis'));
   });
 
@@ -76,7 +78,7 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)("CellBarcode's results on ten mi
         reads: Float64Array.from(own, (tag) => +tag.reads_original),
       };
       const { umis } = cureUmis(numbered, names.length, {
-        umiDepth: +depth,
+        umiMinReads: +depth,
         fish: fish === '1',
         uniqueUmi: unique === '1',
       });
@@ -91,7 +93,7 @@ describe.skipIf(!process.env.HAMTILE_TEST_DATA)("CellBarcode's results on ten mi
     expect(figures('barcodes')).toEqual(keys(expected('per_sample.tsv'), 'sample', 'filtered_barcodes_no_umi'));
     for (const [method, options] of Object.entries({
       hamm: { clusterDistance: 1 },
-      leven: { clusterDistance: 2, metric: 'levenshtein', depthFold: 5 },
+      leven: { clusterDistance: 2, metric: 'levenshtein', clusterRatio: 5 },
     })) {
       await go({ ...FILTER, pattern: B, ...options });
       const rows = expected('cure_cluster.tsv').filter((row) => row.distance_method === method);

@@ -15,20 +15,24 @@ test('UMIs are cured by depth, by fishing and as unique, without reading the rea
   };
   const noPatternMatch = 1;
   expect(await cured({})).toEqual(['s ACAC 2,s TGTG 2,s CCCC 1', { noPatternMatch }, ['tags-s']]);
-  expect(await cured({ umiDepth: 2 })).toEqual(['s ACAC 1,s TGTG 1', { noPatternMatch, belowUmiDepth: 3 }, []]);
-  expect(await cured({ umiDepth: 3, fish: true })).toEqual(['s ACAC 2', { noPatternMatch, belowUmiDepth: 4 }, []]);
-  expect(await cured({ uniqueUmi: true, depth: 2 })).toEqual([
+  expect(await cured({ umiMinReads: 2 })).toEqual(['s ACAC 1,s TGTG 1', { noPatternMatch, belowUmiMinReads: 3 }, []]);
+  expect(await cured({ umiMinReads: 3, fish: true })).toEqual([
     's ACAC 2',
-    { noPatternMatch, sharedUmi: 1, belowDepth: 3 },
+    { noPatternMatch, belowUmiMinReads: 4 },
     [],
   ]);
-  expect((await cured({ count: 'reads' }))[0]).toBe('s ACAC 4,s TGTG 3,s CCCC 1');
+  expect(await cured({ uniqueUmi: true, minCount: 2 })).toEqual([
+    's ACAC 2',
+    { noPatternMatch, sharedUmi: 1, belowMinCount: 3 },
+    [],
+  ]);
+  expect((await cured({ value: 'reads' }))[0]).toBe('s ACAC 4,s TGTG 3,s CCCC 1');
 });
 
 test('any filter also drops reads with N, unless --max-n allows them', async () => {
   const { go, write } = bench('cellbarcode');
   const input = write('s.fq', fastq(['GGACACCC', 'GGACC', ['GGACACCC', '########'], 'NGGACACCC']));
-  const options = { pattern: 'GG([ACGT]+)CC', minAverageQuality: 30, minReadLength: 6 };
+  const options = { pattern: 'GG([ACGT]+)CC', minMeanQuality: 30, minLength: 6 };
   expect(droppedOf(await go(input, options))).toEqual({ tooShort: 1, lowMeanQuality: 1, tooManyUnknown: 1 });
   expect(droppedOf(await go(input, { ...options, maxN: 1 }))).toEqual({ tooShort: 1, lowMeanQuality: 1 });
 });
@@ -62,7 +66,7 @@ test('cluster curing tries only the nearest neighbour, and weighs each kind of e
   };
   expect(await kept({})).toEqual([top, inserted, deleted]);
   expect(lines('matrix.tsv')[1]).toBe(`${top} 20`);
-  expect(await kept({ clusterDistance: 2, depthFold: 2 })).toEqual([top, inserted, deleted, far]);
+  expect(await kept({ clusterDistance: 2, clusterRatio: 2 })).toEqual([top, inserted, deleted, far]);
   const metric = 'levenshtein';
   expect(await kept({ metric, countThreshold: 5 })).toEqual([top, inserted]);
   expect(await kept({ metric, deleteCost: 2 })).toEqual([top, deleted]);
@@ -75,16 +79,16 @@ test('a sheet pools files, sets cutoffs and selects samples; lists allow and blo
   const input = [...['a', 'b', 'c', 'd'].map((name) => write(`${name}.fq`, plain(counts))), write('e.fq', '')];
   const rows = ['=1+1,a.fq,7,100', '=1+1,b,7,', '<b>/x,c.fq,14,-1', 'early,d.fq,0,', 'empty,e.fq,9,'];
   const samples = write('sheet.csv', ['Sample,File,Day,Depth cutoff', ...rows].join('\r\n'));
-  await go(input, { ...PLAIN, samples, select: ['day>=7'] });
+  await go(input, { ...PLAIN, samples, selectSamples: ['day>=7'] });
   expect(lines('matrix.tsv').slice(1)).toEqual(['AAAA 120 60 0', 'ATAT 100 50 0']);
   expect(text('matrix.tsv')).not.toMatch(/\t=1/);
   expect(text('report.html')).not.toContain('<b>/x');
   expect(recordsOf(text('sample_summary.tsv')).map((row) => row.depth_cutoff)).toEqual(['100', '50', '0']);
   const lists = { allow: write('allow.txt', 'aaaa\nTTTT\nATAT\n'), block: write('block.txt', 'ATAT\n') };
-  const summary = await go(input, { ...PLAIN, samples, select: ['sample=early'], ...lists });
+  const summary = await go(input, { ...PLAIN, samples, selectSamples: ['sample=early'], ...lists });
   expect(lines('barcodes.tsv').slice(1)).toEqual(['early AAAA 60', 'early TTTT 3']);
   expect(droppedOf(summary)).toEqual({ onBlockList: 50, notOnAllowList: 7 });
-  await expect(go(input, { ...PLAIN, samples, select: ['dai=7'] })).rejects.toThrow(/Day/);
+  await expect(go(input, { ...PLAIN, samples, selectSamples: ['dai=7'] })).rejects.toThrow(/Day/);
 });
 
 test('all faults of a sheet are reported together, and an unclear pattern is refused', async () => {

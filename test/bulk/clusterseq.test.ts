@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { bench, cellsOf, droppedOf, fastq, redone, times } from './support.js';
 
-const MARKERS = { startMarker: 'AAAA', endMarker: 'TTTT', numDiffAllowed: 1 };
+const MARKERS = { leftFlank: 'AAAA', rightFlank: 'TTTT', distance: 1 };
 const read = (tag, barcode, scores = 'I'.repeat(barcode.length), outside = 'I') => [
   `${tag}AAAA${barcode}TTTT`,
   `${outside.repeat(tag.length + 4)}${scores}${outside.repeat(4)}`,
@@ -23,7 +23,7 @@ test('reads are split by tag, masked, and clustered to a consensus that no read 
   const { go, write, text } = bench('clusterseq');
   const [input, taglist] = [write('run1.fastq', READS), write('taglist.txt', TAGLIST)];
   const summary = await go(input, { ...MARKERS, taglist });
-  expect(droppedOf(summary)).toEqual({ noMarkers: 1, tooManyUnknown: 1, unknownTag: 1 });
+  expect(droppedOf(summary)).toEqual({ noFlanks: 1, tooManyUnknown: 1, unknownTag: 1 });
   expect(text('run1.CTAG_clusters.csv')).toBe('ACGTACGT,6\nGGGGCCCC,1\n');
   expect(text('run1.CTAG_reads.txt')).toBe(
     `${'NCGTACGT\t#IIIIIII\n'.repeat(3)}${'ACGTACGN\tIIIIIII=\n'.repeat(2)}ACGTCCGT\tIIIIIIII\nGGGGCCCC\tIIIIIIII\n`,
@@ -34,7 +34,7 @@ test('reads are split by tag, masked, and clustered to a consensus that no read 
   );
   expect(text('merged_clusters_histogram.csv')).toBe('size,clusters\n1 to 1,0\n2 to 3,1\n4 to 7,2\n');
 
-  expect(redone(await go(input, { ...MARKERS, taglist, minQuality: 0 }))).toEqual(['mask-run1', 'cluster-run1']);
+  expect(redone(await go(input, { ...MARKERS, taglist, maskQuality: 0 }))).toEqual(['mask-run1', 'cluster-run1']);
   expect(text('run1.CTAG_clusters.csv')).toBe('ACGTACGT,6\nGGGGCCCC,2\n');
 });
 
@@ -50,10 +50,10 @@ test('cluster files are merged alone, with wildcards and by both filter rules', 
   };
   expect(await filtered({})).toHaveLength(5);
   expect(await filtered({ minCountForFilter: 1 })).toEqual([]);
-  const combined = { clusterEditDistanceThreshold: 0, minCountForFilter: 4 };
+  const combined = { mergeDistance: 0, minCountForFilter: 4 };
   expect(await filtered(combined)).toEqual(['ACGTACGA,6,4']);
   expect(await filtered({ ...combined, filterRule: 'any' })).toEqual(['ACGTACGA,6,4', 'TTTTTTTT,9,0']);
-  const wider = { clusterEditDistanceThreshold: 1, minCountForFilter: 1, histogramBinGrowthFactor: 10 };
+  const wider = { mergeDistance: 1, minCountForFilter: 1, histogramBinGrowthFactor: 10 };
   expect(await filtered(wider)).toEqual(['ACGTACGA,6,4', 'GGGGCCCA,1,2']);
   expect(text('merged_clusters_histogram.csv')).toBe('size,clusters\n1 to 9,2\n10 to 99,1\n');
   const more = [write('none_clusters.csv', ''), write('merged_clusters.csv', text('merged_clusters.csv'))];
@@ -66,7 +66,7 @@ test('subsampling keeps about its share, the same for a seed, with a sheet as th
   const options = {
     ...MARKERS,
     barcodeLength: 8,
-    sampleFraction: 0.25,
+    subsample: 0.25,
     taglist: write('t.csv', 'FASTQ,Tag\nrun1,CTAG\n'),
   };
   const kept = async (seed) => {

@@ -16,7 +16,7 @@ test.each([
   ],
   [
     'clusterseq',
-    ['--start-marker=AAAA', '--end-marker=TTTT'],
+    ['--left-flank=AAAA', '--right-flank=TTTT'],
     '--taglist',
     's CTAG\n',
     's.CTAG_clusters.csv',
@@ -25,7 +25,7 @@ test.each([
   [
     'barseq',
     ['--trim-start=8', '--trim-end=4'],
-    '--barcodes',
+    '--reference',
     'x\tACGCGCAG\n',
     'matrix.tsv',
     'name\tbarcode\ts\nx\tACGCGCAG\t3\n',

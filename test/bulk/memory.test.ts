@@ -17,8 +17,8 @@ function experiment(protocol) {
   const { write, output } = bench(protocol);
   const flags = {
     cellbarcode: ['--pattern', '^CTAG(.+)'],
-    clusterseq: ['--taglist', write('tags.txt', 's CTAG\n'), '--num-diff-allowed=0'],
-    barseq: ['--barcodes', write('known.txt', `x\t${barcode(1)}\n`), '--trim-start=4', '--map-candidates=0'],
+    clusterseq: ['--taglist', write('tags.txt', 's CTAG\n'), '--distance=0'],
+    barseq: ['--reference', write('known.txt', `x\t${barcode(1)}\n`), '--trim-start=4', '--map-candidates=0'],
   }[protocol];
   const words = ['run', protocol, write('s.fq', reads), ...flags, '--device=cpu', '-o', output];
   return { words, isDone: () => existsSync(join(output, 'report.html')) };

@@ -148,7 +148,7 @@ test('a listed cell is never absorbed, an unlisted root is dropped, and UMIs mer
     [small, 12, '77_265del'],
   ]);
   expect(table('molecules.tsv').map(({ reads }) => +reads)).toEqual([55, 30, 10, 12]);
-  expect(droppedOf(summary)).toEqual({ unlistedCell: 40, noConsensus: 40 });
+  expect(droppedOf(summary)).toEqual({ barcodeUnmatched: 40, noConsensus: 40 });
 });
 
 test('deep reads raise the cutoff, the user can set it, and a rerun does not read the input again', async () => {

@@ -142,7 +142,7 @@ describe.skipIf(!hasAligners)('from reads', { timeout: 60_000 }, () => {
       { input, ...references, whitelist, samples },
       { readStructure: '8C,+T', aligner: 'minimap2' },
     );
-    expect(droppedRows(summary)).toEqual({ shortCdna: 2 });
+    expect(droppedRows(summary)).toEqual({ tooShort: 2 });
     expect(readTsv(join(output, 'samples.tsv')).map(({ sample, molecules }) => [sample, molecules])).toEqual([
       ['<b>one</b>', '2'],
       ['two', '3'],

@@ -52,7 +52,7 @@ test('a BAM file gives the distinct UMIs of listed cells, and accounts for every
   };
   const summary = await go(input, options);
   expect(lines('matrix.tsv')).toEqual(MATRIX);
-  expect([summary.count, droppedOf(summary)]).toEqual([13, { noMotif: 3, noCell: 1, notInCellList: 1 }]);
+  expect([summary.count, droppedOf(summary)]).toEqual([13, { noMotif: 3, noCell: 1, notOnCellList: 1 }]);
   expect(summary.warnings).toEqual([]);
   const bare = write('bare.txt', `${A.slice(0, -2)}\n`);
   expect(redone(await go(input, { ...options, cellList: bare }))).toEqual(['matrix']);

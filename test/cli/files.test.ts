@@ -141,7 +141,7 @@ describe('output', () => {
 
   test.each(['SIGINT', 'SIGTERM', 'SIGHUP'] as const)('that %s interrupts leaves nothing', async (signal) => {
     const { cwd } = folderWith({ 'in.tsv': LARGE });
-    const words = 'distances in.tsv --layout long --device cpu -o out.tsv'.split(' ');
+    const words = 'distances in.tsv --view long --device cpu -o out.tsv'.split(' ');
     const child = spawn(process.execPath, [COMMAND, ...words], { cwd });
     const closed = once(child, 'close');
     await vi
@@ -151,7 +151,7 @@ describe('output', () => {
   });
 
   test('to a reader that leaves early ends quietly', async () => {
-    const result = await folderWith({ 'in.tsv': LARGE }).shell('hamtile distances in.tsv --layout long | head -n 1');
+    const result = await folderWith({ 'in.tsv': LARGE }).shell('hamtile distances in.tsv --view long | head -n 1');
     expect(result).toMatchObject({ code: 0, stdout: 'a\tb\tdistance\n', stderr: '' });
   });
 });

@@ -130,7 +130,7 @@ describe.each(await openDevices())('on $name', (opened) => {
         cells.map((cell) => (cell === Infinity ? null : cell)),
       );
       const device = constrain(opened, random);
-      expect((await run('distances', device, { input, against }, { ...options, layout: 'long' })).rows, label).toEqual(
+      expect((await run('distances', device, { input, against }, { ...options, view: 'long' })).rows, label).toEqual(
         expected,
       );
       if (input[0].group.length > 0) continue;
@@ -174,7 +174,7 @@ describe.each(await openDevices())('on $name', (opened) => {
         'distances',
         constrain(opened, random, length),
         { input },
-        { metric, unknown, layout: 'long' },
+        { metric, unknown, view: 'long' },
       );
       expect(matrix.rows.map((row) => row[2])).toEqual(cells);
     }

@@ -128,7 +128,7 @@ test('gives each attribute of GFF3 and GTF a column', async () => {
     [...fixed, 'g1', 'a;b c', ''],
     [...fixed, '', '', 'g1,g2'],
   ]);
-  expect(await text(gff, 'csv', { metadata: true, select: ['ID', 'end'] })).toBe(
+  expect(await text(gff, 'csv', { keepHeaderLines: true, select: ['ID', 'end'] })).toBe(
     '##gff-version 3\nID,end\ng1,10\n,10\n',
   );
   const gtf = await cells(`${place}gene_id "a;b=c"; level 2; tag "x"; tag "y"; source "s";\r\n`);

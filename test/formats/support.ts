@@ -40,7 +40,11 @@ export async function sequences(input, options = {}) {
 }
 
 export function converted(input, options = {}) {
-  return convert.run({ input: sourcesOf(input) }, { metadata: false, ...options }, { devices: undefined as never });
+  return convert.run(
+    { input: sourcesOf(input) },
+    { keepHeaderLines: false, ...options },
+    { devices: undefined as never },
+  );
 }
 
 /** The column names and then every row, as text. */

@@ -11,7 +11,7 @@ test('finds the table below a title and beside empty columns', async () => {
   const data = [[null, 'Run 7'], [], [null, 'Barcode', 'Reads'], ...rows.map((row) => [null, ...row])];
   expect(await sequences(await workbook({ Counts: data }))).toMatchObject({
     rows,
-    findings: { format: 'xlsx', sheet: 'Counts', column: 'Barcode' },
+    findings: { format: 'xlsx', worksheet: 'Counts', column: 'Barcode' },
   });
 });
 
@@ -31,17 +31,17 @@ test('takes the first sheet that holds anything, and says that there are more', 
   });
   expect(await sequences(file)).toMatchObject({
     rows: [['ACGTACGT', 1]],
-    warnings: [expect.stringContaining('--sheet')],
+    warnings: [expect.stringContaining('--worksheet')],
   });
-  await expect(sequences(file, { sheet: 'Second' })).rejects.toThrow('line 3: the count "x"');
-  expect((await sequences(file, { sheet: '2' })).warnings).toEqual([]);
-  await expect(sequences(file, { sheet: 'x' })).rejects.toThrow('Its sheets are "empty", "first", "second"');
+  await expect(sequences(file, { worksheet: 'Second' })).rejects.toThrow('line 3: the count "x"');
+  expect((await sequences(file, { worksheet: '2' })).warnings).toEqual([]);
+  await expect(sequences(file, { worksheet: 'x' })).rejects.toThrow('Its sheets are "empty", "first", "second"');
   await expect(sequences(file.subarray(0, -30))).rejects.toThrow('the xlsx data is cut off or damaged');
 });
 
 const DATA = process.env.HAMTILE_TEST_DATA;
 test.skipIf(!DATA)('reads a sample sheet saved by a spreadsheet program', async () => {
-  const rows = await cells(readFileSync(`${DATA}/mapseq/sampleinfo.xlsx`), { sheet: 'Sample information' });
+  const rows = await cells(readFileSync(`${DATA}/mapseq/sampleinfo.xlsx`), { worksheet: 'Sample information' });
   expect(rows[0]).toContain('RT primers for MAPseq');
   expect(rows.length).toBeGreaterThan(10);
 });

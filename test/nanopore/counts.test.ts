@@ -30,7 +30,7 @@ describe.skipIf(!isOnPath('minimap2'))('with minimap2', { timeout: 60_000 }, () 
     expect(subreads('sim')).toMatchObject(
       [...truth].map(([name, { cell, umi, gene, strand }]) => ({
         ...{ read: name, strand, raw_barcode: cell, raw_umi: umi, gene },
-        ...(library.cells.includes(cell) ? { barcode: cell, umi, fate: 'counted' } : { barcode: '', fate: 'no_cell' }),
+        ...(library.cells.includes(cell) ? { barcode: cell, umi, fate: 'counted' } : { barcode: '', fate: 'noCell' }),
       })),
     );
     const [{ tags }] = recordsOf(readFileSync(path('sim/tagged.bam')));

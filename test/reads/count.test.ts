@@ -140,7 +140,7 @@ test('a UMI without reads is no molecule, and links no others', async () => {
   const rows = ['gene umi reads', 'a AAAA 5', 'a AAAT 0', 'a AATT 5', 'a CCCC 0', 'b AAAA 0'];
   const result = await run('count', table(rows), { method: 'components' });
   expect(lines(result)).toEqual(['gene reads molecules', 'a 10 2']);
-  expect(droppedRows(result.summary)).toEqual({ noReads: 3 });
+  expect(droppedRows(result.summary)).toEqual({ zeroCount: 3 });
 });
 
 test('MEX has a column for each cell and a row for each gene', async () => {

@@ -14,8 +14,8 @@ test.each([
   [
     'cluster',
     TABLE,
-    { sheet: '1', tags: ['CB'], qualityEncoding: 'phred64' },
-    ['--sheet', '--quality-encoding', '--tags'],
+    { worksheet: '1', tags: ['CB'], qualityEncoding: 'phred64' },
+    ['--worksheet', '--quality-encoding', '--tags'],
   ],
   ['cluster', TABLE, { decimalMark: 'comma', mates: 'none' }, ['--decimal-mark', '--mates']],
   ['pairs', READS, { delimiter: 'tab', skipLines: 1, qualityEncoding: 'phred33' }, ['--delimiter', '--skip-lines']],
@@ -28,7 +28,7 @@ test.each([
   ],
   ['count', TABLE, { metric: 'levenshtein', column: 'barcode' }, ['--metric', '--column']],
   ['count', TABLE, { barcodeDistance: 1, ratio: 3, metric: 'levenshtein' }, []],
-  ['convert', READS, { device: undefined, metadata: true, header: 'no' }, ['--metadata', '--header']],
+  ['convert', READS, { device: undefined, keepHeaderLines: true, header: 'no' }, ['--keep-header-lines', '--header']],
 ])('%s warns of the options that change nothing (case %#)', async (operation, input, options, flags) => {
   expect(await unused(operation, input, options)).toEqual(flags);
 });

@@ -29,9 +29,10 @@ export async function readXlsx(source: OpenSource): Promise<Table> {
       const bytes = new ByteStream(asTsv(sheetRows(xml, part, workbook), source));
       source.onClose(() => bytes.close());
       if ((await bytes.peek(1)).length === 0 && index + 1 < sheets.length) continue;
-      if (index + 1 < sheets.length) source.warn(`only the sheet "${name}" was read. Choose another with --sheet.`);
+      if (index + 1 < sheets.length)
+        source.warn(`only the worksheet "${name}" was read. Choose another with --worksheet.`);
       const table = await readDelimited({ ...source, bytes, options: { ...source.options, delimiter: 'tab' } });
-      Object.assign(source.findings, { format: 'xlsx', sheet: name });
+      Object.assign(source.findings, { format: 'xlsx', worksheet: name });
       delete source.findings.delimiter;
       return table;
     }
@@ -41,12 +42,12 @@ export async function readXlsx(source: OpenSource): Promise<Table> {
   }
 }
 
-function candidates({ name, options: { sheet } }: OpenSource, { sheets }: Workbook): Workbook['sheets'] {
+function candidates({ name, options: { worksheet: sheet } }: OpenSource, { sheets }: Workbook): Workbook['sheets'] {
   if (sheet === undefined) return sheets.filter(({ isHidden }) => !isHidden);
   const chosen = sheets.find((one) => one.name.toLowerCase() === sheet.toLowerCase()) ?? sheets[Number(sheet) - 1];
   if (chosen) return [chosen];
   const names = sheets.map((one) => JSON.stringify(one.name)).join(', ');
-  throw new HamtileError('input', `${name}: no sheet "${sheet}" for --sheet. Its sheets are ${names}.`);
+  throw new HamtileError('input', `${name}: no worksheet "${sheet}" for --worksheet. Its sheets are ${names}.`);
 }
 
 /** The rows that hold something, some at a time. */

@@ -21,7 +21,7 @@ export const tableOptions = {
   encoding: v.optional(
     text({ description: 'The code page of text that is not Unicode, such as windows-1250.', value: 'NAME' }),
   ),
-  sheet: v.optional(text({ description: 'The worksheet of an xlsx file, by name or number.', value: 'NAME' })),
+  worksheet: v.optional(text({ description: 'The worksheet of an xlsx file, by name or number.', value: 'NAME' })),
   qualityEncoding: v.optional(
     choice({ description: 'How FASTQ qualities are written. By default it is detected from their range.' }, [
       'phred33',

@@ -19,7 +19,7 @@ const USERS: Partial<Record<keyof InputOptions, [Test, string]>> = {
   header: [hasLayout, 'a text table or a workbook'],
   skipLines: [hasLayout, 'a text table or a workbook'],
   encoding: [(input) => !isOneOf('arrow', 'parquet', 'xlsx', 'bam')(input), 'text'],
-  sheet: [isOneOf('xlsx'), 'a workbook'],
+  worksheet: [isOneOf('xlsx'), 'a workbook'],
   qualityEncoding: [isOneOf('fastq', 'qseq'), 'FASTQ or qseq'],
   tags: [isOneOf('sam', 'bam'), 'SAM or BAM'],
   decimalMark: [(input) => !holdsReads(input) && input.countColumn !== null, 'a table with counts'],

@@ -101,7 +101,7 @@ async function* countableRows(
       ['noUmi', sequences, isMissing],
     ];
     if (isGeneTag) tests.unshift(['severalGenes', features, hasSeveralGenes]);
-    if (umi !== null && counts) tests.push(['noReads', sequences, (_, row) => counts[row] === 0]);
+    if (umi !== null && counts) tests.push(['zeroCount', sequences, (_, row) => counts[row] === 0]);
     yield withoutFailing({ size, sequences, counts, groups, place }, tests, summary);
   }
 }

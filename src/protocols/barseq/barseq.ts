@@ -17,7 +17,7 @@ export const barseq: Protocol<typeof settingsSchema.entries> = {
   description: 'BarSeq: count, cluster, map and tabulate reads against known barcodes.',
   input: "qseq or FASTQ files or, with --from, an earlier step's tables.",
   extraInputs: {
-    barcodes: { description: 'The known barcodes, with a name and a sequence in each row.', required: false },
+    reference: { description: 'The known barcodes, with a name and a sequence in each row.', required: false },
     ...samplesInput,
   },
   settings: settingsSchema,
@@ -26,8 +26,8 @@ export const barseq: Protocol<typeof settingsSchema.entries> = {
     if (STEPS.indexOf(from) > STEPS.indexOf(until)) {
       throw new HamtileError('usage', `--from ${from} comes after --until ${until}. The order is ${STEPS.join(', ')}.`);
     }
-    if (STEPS.indexOf(until) >= STEPS.indexOf('map') && !run.inputs.barcodes?.length) {
-      throw new HamtileError('usage', '--barcodes is required to map and tabulate. Give it, or set --until cluster.');
+    if (STEPS.indexOf(until) >= STEPS.indexOf('map') && !run.inputs.reference?.length) {
+      throw new HamtileError('usage', '--reference is required to map and tabulate. Give it, or set --until cluster.');
     }
     const faults = new Faults();
     const samples = await samplesOfFiles(run, {}, faults, from === 'count' ? sampleOfReads : sampleOfTable);
@@ -44,7 +44,7 @@ export const barseq: Protocol<typeof settingsSchema.entries> = {
       const rows = barcodes.map(({ name, sequence }, row) => [
         name,
         sequence,
-        ...done.map(({ tallies }) => tallies?.[row].total ?? 0),
+        ...done.map(({ tallies }) => tallies?.[row].count ?? 0),
       ]);
       await run.writeTable('matrix.tsv', tableOfRows([...corner, ...names], rows));
     }

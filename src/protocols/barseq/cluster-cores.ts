@@ -10,7 +10,7 @@ import { CLUSTER_COLUMNS, FIGURES, type Figures } from './step-tables.js';
 
 export type ClusterSettings = Pick<
   Settings,
-  'minCoreCount' | 'clusterMismatches' | 'oneCore' | 'clusterCandidates' | 'clusterScore'
+  'minCoreCount' | 'clusterDistance' | 'oneCore' | 'clusterCandidates' | 'clusterScore'
 >;
 
 /** Gives the reads of each rare sequence to the cores that it fits best. One that fits none is a cluster by itself. */
@@ -24,7 +24,7 @@ export async function clusterCores(
   const order = ranked(tally);
   const cores = { sequences, rows: order.filter((id) => counts[id] >= settings.minCoreCount) };
   const rare = order.subarray(cores.rows.length);
-  const matched = await mismatchHits(run, { sequences, rows: rare }, cores, settings.clusterMismatches);
+  const matched = await mismatchHits(run, { sequences, rows: rare }, cores, settings.clusterDistance);
   const unmatched = { sequences, rows: rare.filter((id) => !matched.has(id)) };
   const aligned = await alignmentHits(run, unmatched, cores, settings.clusterCandidates);
 
@@ -41,19 +41,19 @@ export async function clusterCores(
     }
   }
   const figures = Object.fromEntries(FIGURES.map((name) => [name, new Float64Array(counts.length)])) as Figures;
-  figures.total.set(counts);
+  figures.count.set(counts);
   figures.from_core.set(counts);
   figures.members.fill(1);
   for (const { core, share, how } of shares()) {
     figures[`from_${how}`][core] += share;
-    figures.total[core] += share;
+    figures.count[core] += share;
     figures.members[core]++;
   }
 
   const spell = (id: number): string => textAt(sequences, id);
   function* clusters(): Generator<Cell[]> {
     const ids = idsWhere(counts.length, (id) => !isAccepted(id));
-    for (const id of ids.sort((a, b) => figures.total[b] - figures.total[a] || a - b))
+    for (const id of ids.sort((a, b) => figures.count[b] - figures.count[a] || a - b))
       yield [spell(id), ...FIGURES.map((name) => figures[name][id])];
   }
   function* members(): Generator<Cell[]> {

@@ -12,14 +12,14 @@ import { alignmentHits, mismatchHits } from './hits.js';
 import type { Settings } from './settings.js';
 import { type Cluster, FIGURES, type Figures, MAP_COLUMNS } from './step-tables.js';
 
-export type MapSettings = Pick<Settings, 'mapMismatches' | 'mapCandidates' | 'mapMinCount'>;
+export type MapSettings = Pick<Settings, 'mapDistance' | 'mapCandidates' | 'mapMinCount'>;
 
 /** Adds each cluster's best barcode. Alignment scores are only recorded here, and judged when tabulating. */
 export async function mapClusters(
   run: Run,
   clusters: AsyncIterable<Cluster[]>,
   barcodes: Barcode[],
-  { mapMismatches, mapCandidates, mapMinCount }: MapSettings,
+  { mapDistance, mapCandidates, mapMinCount }: MapSettings,
 ): Promise<WritableTable> {
   const { sequences, figures } = await asColumns(run, clusters);
   const listed = tallyOf(run, 'The barcode file', [
@@ -29,9 +29,9 @@ export async function mapClusters(
     },
   ]);
   const targets = { sequences: listed.sequences, rows: range(listed.counts.length) };
-  const all = range(figures.total.length);
-  const matched = await mismatchHits(run, { sequences, rows: all }, targets, mapMismatches, true);
-  const rest = all.filter((row) => !matched.has(row) && figures.total[row] >= mapMinCount);
+  const all = range(figures.count.length);
+  const matched = await mismatchHits(run, { sequences, rows: all }, targets, mapDistance, true);
+  const rest = all.filter((row) => !matched.has(row) && figures.count[row] >= mapMinCount);
   const aligned = await alignmentHits(run, { sequences, rows: rest }, targets, mapCandidates);
   const mapping = (row: number): Cell[] => {
     const hits = matched.has(row) ? matched : aligned;

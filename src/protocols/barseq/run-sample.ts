@@ -93,7 +93,7 @@ export async function runSample(
     if (!runs('cluster')) return { ...outcome, tally: (await readTally(run, input, COUNT_TABLE)).tally };
   }
   if (runs('cluster')) {
-    const rules = pick(settings, ['minCoreCount', 'clusterMismatches', 'oneCore', 'clusterCandidates', 'clusterScore']);
+    const rules = pick(settings, ['minCoreCount', 'clusterDistance', 'oneCore', 'clusterCandidates', 'clusterScore']);
     const step = await run.step(`cluster-${stem}`, [needs, rules], async (files) => {
       const { tally, summary } = await readTally(run, input, runs('count') ? COUNT_TABLE : {});
       return { ...(await clusterCores(run, files, tally, rules)), dropped: droppedBy(summary) };
@@ -103,7 +103,7 @@ export async function runSample(
     await finish(step, 'clusters.tsv');
   }
   if (runs('map')) {
-    const rules = pick(settings, ['mapMismatches', 'mapCandidates', 'mapMinCount']);
+    const rules = pick(settings, ['mapDistance', 'mapCandidates', 'mapMinCount']);
     const listed = barcodes.map(({ sequence }) => sequence);
     const step = await run.step(`map-${stem}`, [needs, listed, rules], async (files) =>
       files.writeTable('map.tsv', await mapClusters(run, readClusters(run, input), barcodes, rules)),
@@ -125,11 +125,11 @@ export async function runSample(
       clusters.map(({ members }) => members),
     );
     for (const one of clusters) {
-      reads += one.total;
+      reads += one.count;
       if (!('status' in one)) continue;
       tabulation?.add(one);
       const score = Math.floor(one.score);
-      if (one.status === 'alignment') outcome.alignments.set(score, (outcome.alignments.get(score) ?? 0) + one.total);
+      if (one.status === 'alignment') outcome.alignments.set(score, (outcome.alignments.get(score) ?? 0) + one.count);
     }
     if (!tabulation) parts.push(counted(clusters, clusters));
   }
@@ -147,9 +147,9 @@ export async function runSample(
   };
 }
 
-function counted(rows: { sequence: string }[], figures: { total: number }[]): Counted {
+function counted(rows: { sequence: string }[], figures: { count: number }[]): Counted {
   return {
     sequences: textFromStrings(rows.map(({ sequence }) => sequence)),
-    counts: new Float64Array(figures.map((one) => one.total)),
+    counts: new Float64Array(figures.map((one) => one.count)),
   };
 }

@@ -9,9 +9,9 @@ import type { Run } from '../run.js';
 
 /** How a cluster came by its reads. */
 export const ORIGINS = ['from_core', 'from_mismatch', 'from_split', 'from_alignment'] as const;
-export const FIGURES = ['total', 'members', ...ORIGINS] as const;
+export const FIGURES = ['count', 'members', ...ORIGINS] as const;
 export const CLUSTER_COLUMNS = ['sequence', ...FIGURES] as const;
-export const MAP_COLUMNS = [...CLUSTER_COLUMNS, 'status', 'barcode', 'mismatches', 'score'] as const;
+export const MAP_COLUMNS = [...CLUSTER_COLUMNS, 'status', 'barcode', 'distance', 'score'] as const;
 const STATUSES = ['exact', 'mismatch', 'alignment', 'ambiguous', 'unmatched'] as const;
 
 export type Cluster = { sequence: string } & Record<(typeof FIGURES)[number], number>;

@@ -4,7 +4,7 @@ import { type MappedCluster, ORIGINS } from './step-tables.js';
 
 /** How a barcode's clusters were mapped to it. */
 export const MAPPINGS = ['mapped_exact', 'mapped_mismatch', 'mapped_alignment'] as const;
-export const TALLY_COLUMNS = ['total', 'clusters', ...MAPPINGS, ...ORIGINS] as const;
+export const TALLY_COLUMNS = ['count', 'clusters', ...MAPPINGS, ...ORIGINS] as const;
 
 export type BarcodeFigures = Record<(typeof TALLY_COLUMNS)[number], number>;
 
@@ -23,17 +23,17 @@ export class Tabulation {
   }
 
   add(cluster: MappedCluster): void {
-    const { status, total } = cluster;
+    const { status, count } = cluster;
     const tally = this.#bySequence.get(cluster.barcode);
-    if (status === 'unmatched' || status === 'ambiguous') this.dropped[status] += total;
+    if (status === 'unmatched' || status === 'ambiguous') this.dropped[status] += count;
     else if (!tally) {
       const cause = `${cluster.barcode.slice(0, 200)} is not in the barcode file`;
       throw new HamtileError('input', `${cluster.place}: ${cause}. Give the one that the map step had.`);
-    } else if (cluster.score < this.#minScore) this.dropped.belowMapScore += total;
+    } else if (cluster.score < this.#minScore) this.dropped.belowMapScore += count;
     else {
-      tally.total += total;
+      tally.count += count;
       tally.clusters++;
-      tally[`mapped_${status}`] += total;
+      tally[`mapped_${status}`] += count;
       for (const origin of ORIGINS) tally[origin] += cluster[origin];
     }
   }

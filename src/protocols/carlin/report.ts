@@ -29,7 +29,7 @@ export function addReport(run: Run, samples: SampleResult[], array: TargetArray,
   const stages = {
     'With the primers': OFF_TARGET_REASONS,
     'With a whole insert': INSERT_REASONS,
-    'With good tags': [...QUALITY_REASONS, 'unlistedCell'],
+    'With good tags': [...QUALITY_REASONS, 'barcodeUnmatched'],
     ...(unit !== 'sequence' && { 'Above the cutoff': ['fewReads'] }),
   };
   const depths = [

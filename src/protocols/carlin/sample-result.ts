@@ -67,7 +67,7 @@ export function countAlleles(array: TargetArray, { annotations, cells, umis }: C
 /** The reads that stand behind no called tag, by reason. A called cell keeps those of all its UMIs. */
 export function uncalledReads({ cells, umis, unlisted }: Calls): ReadFates['dropped'] {
   const { outcomes, reads } = cells ?? umis;
-  const dropped: ReadFates['dropped'] = unlisted > 0 ? { unlistedCell: unlisted } : {};
+  const dropped: ReadFates['dropped'] = unlisted > 0 ? { barcodeUnmatched: unlisted } : {};
   for (let tag = 0; tag < outcomes.length; tag++) {
     if (outcomes[tag] >= 0) continue;
     const status = statusOf(outcomes[tag]);

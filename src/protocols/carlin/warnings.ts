@@ -38,7 +38,7 @@ export function findWarnings(sample: SampleResult, unit: Unit, hasWhitelist: boo
     'with an insert have an unknown base or a tag of low quality. See --min-quality and --min-mean-quality.',
   );
   const unlisted = loss(
-    ['unlistedCell'],
+    ['barcodeUnmatched'],
     'with a cell barcode are not near the whitelist. Check that it is the list of this sample.',
   );
   const flag = unit === 'cell' ? 'cell' : 'umi';

@@ -30,7 +30,7 @@ export const cellbarcode: Protocol<typeof settingsSchema.entries> = {
   },
   async run(run, given) {
     const pattern = tagPattern(given);
-    const settings = { ...given, count: given.count ?? (pattern.hasUmi ? 'umis' : 'reads') };
+    const settings = { ...given, value: given.value ?? (pattern.hasUmi ? 'molecules' : 'reads') };
     checkSettings(run, settings, pattern.hasUmi);
     const samples = await selectSamples(run, settings);
     const lists = { allow: await readList(run, run.inputs.allow), block: await readList(run, run.inputs.block) };
@@ -45,16 +45,16 @@ export const cellbarcode: Protocol<typeof settingsSchema.entries> = {
 };
 
 function checkSettings(run: Run, settings: Settings, hasUmi: boolean): void {
-  if (settings.count === 'umis' && !hasUmi) {
-    throw new HamtileError('usage', '--count umis: the pattern has no UMI. Add a group for it, or count reads.');
+  if (settings.value === 'molecules' && !hasUmi) {
+    throw new HamtileError('usage', '--value molecules: the pattern has no UMI. Add a group for it, or count reads.');
   }
-  if (settings.count === 'reads' && (settings.umiDepth > 1 || settings.fish || settings.uniqueUmi)) {
-    run.warn('Reads are counted, not UMIs, so --umi-depth, --fish and --unique-umi have no effect.');
+  if (settings.value === 'reads' && (settings.umiMinReads > 1 || settings.fish || settings.uniqueUmi)) {
+    run.warn('Reads are counted, not UMIs, so --umi-min-reads, --fish and --unique-umi have no effect.');
   }
   if (settings.metric === 'hamming' && settings.insertCost * settings.deleteCost * settings.replaceCost > 1) {
     run.warn('Edit costs have no effect without --metric levenshtein.');
   }
-  if (settings.autoDepth && settings.depth > 0) run.warn('--auto-depth takes the place of --depth.');
+  if (settings.autoMinCount && settings.minCount > 0) run.warn('--auto-min-count takes the place of --min-count.');
 }
 
 async function readList(run: Run, sources: Source[] = []): Promise<TextColumn | undefined> {

@@ -17,7 +17,7 @@ export interface Neighbours {
  * whether or not that one stays, so no barcode's fate depends on another's.
  */
 export async function cureClusters(run: Run, tally: Tally, settings: Settings): Promise<Neighbours> {
-  const { clusterDistance, metric, depthFold, countThreshold = Infinity } = settings;
+  const { clusterDistance, metric, clusterRatio, countThreshold = Infinity } = settings;
   const costs = { insert: settings.insertCost, remove: settings.deleteCost, replace: settings.replaceCost };
   const isWeighted = metric === 'levenshtein' && Object.values(costs).some((cost) => cost !== 1);
   const edits = isWeighted ? Math.floor(clusterDistance / Math.min(...Object.values(costs))) : clusterDistance;
@@ -32,7 +32,8 @@ export async function cureClusters(run: Run, tally: Tally, settings: Settings): 
     distances[b] = distance;
   });
   for (let id = 0; id < counts.length; id++) {
-    if (ids[id] !== NONE && (counts[id] >= countThreshold || counts[ids[id]] / counts[id] < depthFold)) ids[id] = NONE;
+    if (ids[id] !== NONE && (counts[id] >= countThreshold || counts[ids[id]] / counts[id] < clusterRatio))
+      ids[id] = NONE;
   }
   return { ids, distances };
 }

@@ -5,7 +5,7 @@ export interface UmiCure {
   /** By barcode: its passing tags, and the reads behind them. */
   umis: Float64Array;
   reads: Float64Array;
-  dropped: { sharedUmi: number; belowUmiDepth: number };
+  dropped: { sharedUmi: number; belowUmiMinReads: number };
   /** UMIs whose two best barcodes have equally many reads. */
   ties: number;
 }
@@ -14,9 +14,9 @@ export interface UmiCure {
 export function cureUmis(
   { umis, barcodes, reads }: Tags,
   size: number,
-  { umiDepth, fish, uniqueUmi }: Pick<Settings, 'umiDepth' | 'fish' | 'uniqueUmi'>,
+  { umiMinReads, fish, uniqueUmi }: Pick<Settings, 'umiMinReads' | 'fish' | 'uniqueUmi'>,
 ): UmiCure {
-  const dropped = { sharedUmi: 0, belowUmiDepth: 0 };
+  const dropped = { sharedUmi: 0, belowUmiMinReads: 0 };
   const cure: UmiCure = { umis: new Float64Array(size), reads: new Float64Array(size), dropped, ties: 0 };
   const isPassing = new Uint8Array(size);
   for (let from = 0, to = 1; from < reads.length; from = to++) {
@@ -28,15 +28,15 @@ export function cureUmis(
       if (reads[to] > reads[best]) best = to;
     }
     cure.ties += Number(isTied);
-    if (reads[best] >= umiDepth) isPassing[barcodes[best]] = 1;
-    if (reads[best] >= umiDepth || fish) {
+    if (reads[best] >= umiMinReads) isPassing[barcodes[best]] = 1;
+    if (reads[best] >= umiMinReads || fish) {
       cure.umis[barcodes[best]]++;
       cure.reads[barcodes[best]] += reads[best];
-    } else dropped.belowUmiDepth += reads[best];
+    } else dropped.belowUmiMinReads += reads[best];
   }
   for (let id = 0; id < size; id++) {
     if (isPassing[id]) continue;
-    dropped.belowUmiDepth += cure.reads[id];
+    dropped.belowUmiMinReads += cure.reads[id];
     cure.umis[id] = cure.reads[id] = 0;
   }
   return cure;

@@ -18,7 +18,7 @@ export interface Lists {
 }
 
 /** What can become of a barcode, in the order of the stages. */
-export const FATES = ['kept', 'belowDepth', 'nearAbundantBarcode', 'onBlockList', 'notOnAllowList'] as const;
+export const FATES = ['kept', 'belowMinCount', 'nearAbundantBarcode', 'onBlockList', 'notOnAllowList'] as const;
 export const [KEPT, BELOW_DEPTH, NEAR_ABUNDANT, BLOCKED, NOT_ALLOWED] = FATES.keys();
 
 export interface CuredSample extends Sample, SampleCounts, ReadFates {
@@ -35,7 +35,7 @@ export interface CuredSample extends Sample, SampleCounts, ReadFates {
 export async function cureSample(run: Run, sample: Sample, step: Step<TagFigures>, lists: Lists): Promise<CuredSample> {
   const { name, settings } = sample;
   const { tags, tally: all } = await readTags(run, name, step);
-  const cure = settings.count === 'umis' ? cureUmis(tags, all.counts.length, settings) : undefined;
+  const cure = settings.value === 'molecules' ? cureUmis(tags, all.counts.length, settings) : undefined;
   if (cure?.ties) run.warn('Some UMIs have equally many reads of two barcodes. Each went to the first in byte order.');
   const left = cure ? idsWhere(cure.umis.length, (id) => cure.umis[id] > 0) : range(all.counts.length);
   const uncut = cure ? takeCounted({ sequences: all.sequences, counts: cure.umis }, left) : all;
@@ -50,7 +50,7 @@ export async function cureSample(run: Run, sample: Sample, step: Step<TagFigures
       dropped[FATES[fate]] = (dropped[FATES[fate]] ?? 0) + reads[id];
     }
   };
-  const found = settings.autoDepth ? autoDepth(uncut.counts) : settings.depth;
+  const found = settings.autoMinCount ? autoDepth(uncut.counts) : settings.minCount;
   if (found === undefined) run.warn(`${name}: too few different counts for an automatic cutoff, so none was applied.`);
   const cutoff = found ?? 0;
   remove(BELOW_DEPTH, (id) => uncut.counts[id] < cutoff);

@@ -18,13 +18,13 @@ type Test = (id: number) => boolean;
 const MAX_SINGLE_PLOTS = 24;
 
 export function addReport(run: Run, samples: CuredSample[], matrix: CountMatrix, settings: Settings): void {
-  const unit = settings.count === 'umis' ? 'UMIs' : 'Reads';
+  const unit = settings.value === 'molecules' ? 'UMIs' : 'Reads';
   const marked = textFromStrings(settings.highlight?.map(normalForm) ?? []);
   const stages = {
     'Pass the filter': FILTER_REASONS,
     'Match the pattern': ['noPatternMatch', 'noFeature', 'noGroup'],
-    ...(unit === 'UMIs' && { 'Pass UMI curing': ['sharedUmi', 'belowUmiDepth'] }),
-    'Reach the depth': ['belowDepth'],
+    ...(unit === 'UMIs' && { 'Pass UMI curing': ['sharedUmi', 'belowUmiMinReads'] }),
+    'Reach the depth': ['belowMinCount'],
     'Pass cluster curing': ['nearAbundantBarcode'],
   };
   const columns = ['Sample', 'Reads', 'Filtered', 'With a barcode', 'Tags', 'Cutoff', 'Barcodes'];

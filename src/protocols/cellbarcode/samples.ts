@@ -16,12 +16,12 @@ export interface Sample extends Pick<FileSample, 'name' | 'sources'> {
 }
 
 const THRESHOLDS = {
-  umiDepth: { names: ['umi depth'], kind: 'integer' },
-  depth: { names: ['depth cutoff'], kind: 'integer' },
+  umiMinReads: { names: ['umi min reads', 'umi depth'], kind: 'integer' },
+  minCount: { names: ['min count', 'depth cutoff'], kind: 'integer' },
   clusterDistance: { names: ['cluster distance'], kind: 'integer' },
 } as const;
 
-/** The samples that `select` keeps. */
+/** The samples that `selectSamples` keeps. */
 export async function selectSamples(run: Run, settings: Settings): Promise<Sample[]> {
   const faults = new Faults();
   const found = await samplesOfFiles(run, THRESHOLDS, faults);
@@ -31,7 +31,7 @@ export async function selectSamples(run: Run, settings: Settings): Promise<Sampl
     for (const key of Object.keys(THRESHOLDS) as (keyof typeof THRESHOLDS)[]) {
       if (!row?.cells[key]) continue;
       own[key] = Number(row.cells[key]);
-      if (key === 'depth') own.autoDepth = own.depth < 0;
+      if (key === 'minCount') own.autoMinCount = own.minCount < 0;
       else if (own[key] < 0) faults.add(row.place, `"${THRESHOLDS[key].names[0]}" must be 0 or more.`);
     }
     if (own.clusterDistance > MAX_CLUSTER_DISTANCE) {
@@ -41,9 +41,10 @@ export async function selectSamples(run: Run, settings: Settings): Promise<Sampl
   });
   faults.throwIfAny();
 
-  const tests = (settings.select ?? []).map((test) => parseTest(test, all, faults));
+  const tests = (settings.selectSamples ?? []).map((test) => parseTest(test, all, faults));
   const chosen = all.filter((sample) => tests.every((passes) => passes(sample)));
-  if (chosen.length === 0) faults.add('--select', 'no sample passes every test. Check the values against the sheet.');
+  if (chosen.length === 0)
+    faults.add('--select-samples', 'no sample passes every test. Check the values against the sheet.');
   const names = chosen.map(({ name }) => name);
   for (const name of settings.compare?.filter((one) => !names.includes(one)) ?? []) {
     faults.add('--compare', `no selected sample is called "${name}".${suggest(name, names)}`);
@@ -56,7 +57,7 @@ function parseTest(test: string, samples: Sample[], faults: Faults): (sample: Sa
   const [, given, operator, value] = /^([^=!<>]+)(==?|!=|<=?|>=?)(.*)$/.exec(test)?.map((part) => part.trim()) ?? [];
   const columns = ['sample', ...new Set(samples.flatMap(({ metadata }) => [...metadata.keys()]))];
   const column = given && columns.find((name) => foldName(name) === foldName(given));
-  const place = `--select "${test}"`;
+  const place = `--select-samples "${test}"`;
   const number = (cell: string): number => (cell === '' ? Number.NaN : Number(cell));
   if (!column) {
     faults.add(place, `write COLUMN=VALUE with one of ${columns.join(', ')}.${suggest(given ?? test, columns)}`);

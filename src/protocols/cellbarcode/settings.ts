@@ -13,26 +13,26 @@ export const settingsSchema = v.strictObject({
   patternType: v.optional(
     names({ description: "What the pattern's unnamed groups are, as in umi=1,barcode=2.", value: 'FIELD=N,...' }),
   ),
-  minAverageQuality: v.optional(decimal({ description: 'Drop reads with a lower mean quality.', value: 'Q' }, 0, 93)),
-  minReadLength: v.optional(integer({ description: 'Drop shorter reads.' }, 0, 1e6)),
+  minMeanQuality: v.optional(decimal({ description: 'Drop reads with a lower mean quality.', value: 'Q' }, 0, 93)),
+  minLength: v.optional(integer({ description: 'Drop shorter reads.' }, 0, 1e6)),
   maxN: v.optional(integer({ description: 'Drop reads with more N. With either filter above, 0 by default.' }, 0, 1e6)),
-  select: v.optional(
+  selectSamples: v.optional(
     names({ description: 'Keep the samples that pass every test, as in replicate=a|b,cells>=500.', value: 'TEST,...' }),
   ),
-  count: v.optional(
-    choice({ description: 'What to count. By default umis, if the pattern has a UMI.' }, ['umis', 'reads']),
+  value: v.optional(
+    choice({ description: 'What to count. By default molecules, if the pattern has a UMI.' }, ['reads', 'molecules']),
   ),
-  umiDepth: v.optional(integer({ description: 'The reads that a pair of UMI and barcode needs.' }, 0), 1),
-  fish: toggle({ description: 'Count all UMIs of a barcode once one of them reaches --umi-depth.' }),
+  umiMinReads: v.optional(integer({ description: 'The reads that a pair of UMI and barcode needs.' }, 0), 1),
+  fish: toggle({ description: 'Count all UMIs of a barcode once one of them reaches --umi-min-reads.' }),
   uniqueUmi: toggle({ description: 'Give each UMI only to its barcode with the most reads.' }),
-  depth: v.optional(integer({ description: 'Drop barcodes with a lower count.' }, 0), 0),
-  autoDepth: toggle({ description: "Find each sample's --depth from its counts." }),
+  minCount: v.optional(integer({ description: 'Drop barcodes with a lower count.' }, 0), 0),
+  autoMinCount: toggle({ description: "Find each sample's --min-count from its counts." }),
   clusterDistance: v.optional(
     integer({ description: 'Remove barcodes this close to a more abundant one.' }, 0, MAX_CLUSTER_DISTANCE),
     0,
   ),
   metric: metricOptions.metric,
-  depthFold: v.optional(decimal({ description: 'How many times more abundant that neighbour must be.' }, 0), 1),
+  clusterRatio: v.optional(decimal({ description: 'How many times more abundant that neighbour must be.' }, 0), 1),
   countThreshold: v.optional(integer({ description: 'Barcodes with at least this count are never removed.' }, 0)),
   insertCost: cost('With levenshtein, the cost of a base that only the rarer barcode has.'),
   deleteCost: cost('The cost of a base that the rarer barcode lacks.'),

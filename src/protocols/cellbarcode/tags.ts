@@ -31,7 +31,7 @@ export const TAGS_FILE = 'tags.arrows';
 
 /** Filters a sample's reads and counts their tags, which come in the order of their UMIs and then their barcodes. */
 export function tagStep(run: Run, sample: Sample, { pattern, hasUmi }: TagPattern): Promise<Step<TagFigures>> {
-  const { minAverageQuality: minMeanQuality, minReadLength: minLength } = sample.settings;
+  const { minMeanQuality, minLength } = sample.settings;
   const maxN = sample.settings.maxN ?? ((minMeanQuality ?? minLength) === undefined ? undefined : 0);
   const filters = { minMeanQuality, minLength, maxN };
   return run.step(`tags-${sample.stem}`, [sample.sources, filters, pattern], async (files) => {

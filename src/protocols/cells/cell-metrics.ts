@@ -20,9 +20,9 @@ export type Metrics = Record<
   | 'reads_in_genes'
   | 'molecules'
   | 'genes'
-  | 'mapped_fraction'
-  | 'mitochondrial_fraction'
-  | 'spike_in_fraction'
+  | 'mapped_share'
+  | 'mitochondrial_share'
+  | 'spike_in_share'
   | 'saturation',
   Float64Array
 >;
@@ -41,13 +41,13 @@ const TESTS = [
   { flag: 'few_molecules', metric: 'molecules', side: -1, scale: Math.log1p, least: 0.1 },
   { flag: 'many_molecules', metric: 'molecules', side: 1, scale: Math.log1p, least: 0.1 },
   { flag: 'few_genes', metric: 'genes', side: -1, scale: Math.log1p, least: 0.1 },
-  { flag: 'low_mapping', metric: 'mapped_fraction', side: -1, scale: Number, least: 0.02 },
-  { flag: 'high_mitochondrial', metric: 'mitochondrial_fraction', side: 1, scale: Number, least: 0.02 },
-  { flag: 'high_spike_in', metric: 'spike_in_fraction', side: 1, scale: Number, least: 0.02 },
+  { flag: 'low_mapping', metric: 'mapped_share', side: -1, scale: Number, least: 0.02 },
+  { flag: 'high_mitochondrial', metric: 'mitochondrial_share', side: 1, scale: Number, least: 0.02 },
+  { flag: 'high_spike_in', metric: 'spike_in_share', side: 1, scale: Number, least: 0.02 },
 ] as const;
 
 export interface CellRules {
-  cells?: 'knee' | 'all';
+  cellCalling?: 'knee' | 'all';
   expectedCells?: number;
   minMolecules?: number;
   outlierMads: number;
@@ -59,7 +59,7 @@ export function findCells(counts: Counts, settings: CellRules): Cells {
   const ranked = rankCounts(metrics.molecules);
   const estimate = (): number =>
     Math.ceil(expectedCells ? expectedCellsThreshold(ranked, expectedCells) : kneeThreshold(ranked));
-  const threshold = minMolecules ?? (settings.cells === 'all' ? 0 : estimate());
+  const threshold = minMolecules ?? (settings.cellCalling === 'all' ? 0 : estimate());
   const columns = [...metrics.molecules.keys()].filter((column) => metrics.molecules[column] >= threshold);
   const outliers = new Map<number, string[]>();
   for (const { flag, metric, side, scale, least } of columns.length < FEWEST_FOR_OUTLIERS ? [] : TESTS) {
@@ -97,11 +97,11 @@ export function measure({ matrix, fates, exactReads, labeller }: Counts): Metric
     reads_in_genes: fates[COUNTED].map((count, column) => count + fates[BAD_UMI][column]),
     molecules,
     genes: columnSums(matrix, () => 1),
-    mapped_fraction: mapped.map((count, column) => count / reads[column]),
-    mitochondrial_fraction: share(
+    mapped_share: mapped.map((count, column) => count / reads[column]),
+    mitochondrial_share: share(
       ({ name, reference }) => /^mt[-:]/i.test(name) || /^(chr)?(MT?|Mito|MtDNA)$/i.test(reference),
     ),
-    spike_in_fraction: share(({ id, reference }) => /^(ERCC-|SIRV)\d/.test(id) || /^(ERCC-|SIRV)\d/.test(reference)),
+    spike_in_share: share(({ id, reference }) => /^(ERCC-|SIRV)\d/.test(id) || /^(ERCC-|SIRV)\d/.test(reference)),
     saturation: molecules.map((count, column) => 1 - count / fates[COUNTED][column]),
   };
 }

@@ -94,14 +94,14 @@ export function sampleBlocks(
       'What would be expected of a share of these reads.',
     ),
     against('Genes and molecules', 'genes', { label: 'Genes', log: true }),
-    against('Mitochondrial molecules', 'mitochondrial_fraction', { label: 'Fraction of molecules' }),
-    against('Mapped reads', 'mapped_fraction', { label: 'Fraction of reads' }),
+    against('Mitochondrial molecules', 'mitochondrial_share', { label: 'Share of molecules' }),
+    against('Mapped reads', 'mapped_share', { label: 'Share of reads' }),
     histogram(
       { title: 'Reads per molecule', x: { label: 'Reads' }, y: { label: 'Molecules', log: true } },
       counts.molecules.reads,
     ),
-    ...(total(pick('spike_in_fraction').map((share) => share || 0)) > 0
-      ? [against('Spike-ins', 'spike_in_fraction', { label: 'Fraction of molecules' })]
+    ...(total(pick('spike_in_share').map((share) => share || 0)) > 0
+      ? [against('Spike-ins', 'spike_in_share', { label: 'Share of molecules' })]
       : []),
   ];
 }

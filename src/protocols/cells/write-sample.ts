@@ -58,7 +58,7 @@ export async function writeSample(
   }
   await run.writeTable(
     `${folder}/barcodes.tsv.gz`,
-    tableOfRows(['barcode', 'reads', 'molecules', 'genes', 'cell'], barcodeRows()),
+    tableOfRows(['barcode', 'reads', 'molecules', 'genes', 'is_cell'], barcodeRows()),
   );
   const depthRows = depths.map(({ share, reads, molecules, genes, saturation }) =>
     [share, reads, molecules, genes, saturation].map(rounded),

@@ -49,10 +49,10 @@ export async function settleTally(
   const kept = indicesWhere(cellKeys.size, (cell) => {
     const [sample, rows, count] = [sampleOf[cell], amounts[2 * seenAs[cell]], amounts[2 * seenAs[cell] + 1]];
     if (rows === 0) return false;
-    const reason = namesNoCell(barcodes, cell) ? 'noCell' : hasList[sample] && listed[cell] < 0 && 'notInCellList';
+    const reason = namesNoCell(barcodes, cell) ? 'noCell' : hasList[sample] && listed[cell] < 0 && 'notOnCellList';
     if (reason) recordDropped(summary, reason, rows, count);
     else keptCells[sample]++;
-    if (reason === 'notInCellList') strayCells[sample] = cell;
+    if (reason === 'notOnCellList') strayCells[sample] = cell;
     return !reason;
   });
   for (const [sample, stray] of strayCells.entries()) {

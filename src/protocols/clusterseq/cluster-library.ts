@@ -31,16 +31,16 @@ export async function clusterLibrary(
   stem: string,
   settings: Settings,
 ): Promise<ClusteredLibrary> {
-  const { numDiffAllowed, method } = settings;
+  const { distance, method } = settings;
   const split = await splitStep(run, library, stem, settings);
   const masked = await maskStep(run, split, library, stem, settings);
   const { name, tags } = library;
-  const clustered = await run.step(`cluster-${stem}`, [masked, numDiffAllowed, method], async (files) => {
+  const clustered = await run.step(`cluster-${stem}`, [masked, distance, method], async (files) => {
     const { byTag, unknownTag } = await splitByTag(await masked.readTable(COUNTS_FILE), tags, 'sequence');
     const found: (Tally & { members: Uint32Array })[] = [];
     for (const parts of byTag) {
       const own = tallyOf(run, name, parts.splice(0));
-      const sequences = await wildcardClusters(run, own, numDiffAllowed, method);
+      const sequences = await wildcardClusters(run, own, distance, method);
       const { ids, ...clusters } = tallyOf(run, name, [{ sequences, counts: own.counts }]);
       const members = new Uint32Array(clusters.counts.length);
       for (const id of ids[0]) members[id]++;

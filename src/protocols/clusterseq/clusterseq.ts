@@ -13,7 +13,7 @@ import { mergeSamples } from './merge.js';
 import { type Settings, settingsSchema } from './settings.js';
 import { readTaglist } from './taglist.js';
 
-const STAGES = { Sampled: ['notSampled'], 'Have the markers': ['noMarkers'], 'Have few enough N': ['tooManyUnknown'] };
+const STAGES = { Sampled: ['notSampled'], 'Have the markers': ['noFlanks'], 'Have few enough N': ['tooManyUnknown'] };
 
 export const clusterseq: Protocol<typeof settingsSchema.entries> = {
   name: 'clusterseq',
@@ -24,8 +24,7 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
   async run(run, settings) {
     const isMergeOnly = areClusterFiles(run.inputs.input);
     const samples = isMergeOnly ? await readClusterFiles(run) : await clusterReads(run, settings);
-    if (settings.seed !== 0 && settings.sampleFraction === 1)
-      run.warn('--seed has no effect without --sample-fraction.');
+    if (settings.seed !== 0 && settings.subsample === 1) run.warn('--seed has no effect without --subsample.');
     if (settings.filterRule !== 'each' && settings.minCountForFilter === 0)
       run.warn('--filter-rule has no effect without --min-count-for-filter.');
     const reads = samples.map(({ tally }) => total(tally.counts));
@@ -51,8 +50,8 @@ export const clusterseq: Protocol<typeof settingsSchema.entries> = {
 
 async function clusterReads(run: Run, settings: Settings): Promise<SampleCounts[]> {
   const libraries = await readTaglist(run);
-  if (!settings.startMarker && !settings.endMarker) {
-    run.warn('There is no --start-marker or --end-marker, so the barcode is whatever follows the tag.');
+  if (!settings.leftFlank && !settings.rightFlank) {
+    run.warn('There is no --left-flank or --right-flank, so the barcode is whatever follows the tag.');
   }
   const stems = fileNames(libraries.map(({ name }) => name));
   const done: ClusteredLibrary[] = [];

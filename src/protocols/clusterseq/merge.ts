@@ -15,8 +15,11 @@ export interface Merged {
 
 /** Compares the clusters of all samples, and writes the three tables. */
 export async function mergeSamples(run: Run, given: SampleCounts[], settings: Settings): Promise<Merged> {
-  const { clusterEditDistanceThreshold: distance, minCountForFilter, filterRule } = settings;
-  const matrix = countMatrix(run, distance < 0 ? given : await combineClusters(run, given, distance, settings.method));
+  const { mergeDistance, minCountForFilter, filterRule } = settings;
+  const matrix = countMatrix(
+    run,
+    mergeDistance === undefined ? given : await combineClusters(run, given, mergeDistance, settings.method),
+  );
   const barcodes = ranked(matrix);
   const filtered = barcodes.filter((id) =>
     matrix.columns[filterRule === 'each' ? 'every' : 'some'](({ counts }) => counts[id] >= minCountForFilter),

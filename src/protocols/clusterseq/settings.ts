@@ -7,17 +7,20 @@ const marker = (description: string) =>
   v.optional(v.pipe(text({ description, value: 'BASES' }), v.regex(/^[ACGT]{0,256}$/i, 'Give up to 256 bases.')));
 
 export const settingsSchema = v.strictObject({
-  startMarker: marker('The constant bases between the tag and the barcode.'),
-  endMarker: marker('The constant bases after the barcode.'),
+  leftFlank: marker('The start marker: the constant bases between the tag and the barcode.'),
+  rightFlank: marker('The end marker: the constant bases after the barcode.'),
   barcodeLength: v.optional(
-    integer({ description: "The barcode's length. By default, it runs to the last end marker." }, 1, MAX_LENGTH),
+    integer({ description: "The barcode's length. By default, it runs to the last --right-flank." }, 1, MAX_LENGTH),
   ),
-  sampleFraction: v.optional(decimal({ description: 'Use about this share of the reads.', value: 'SHARE' }, 0, 1), 1),
-  seed: v.optional(integer({ description: 'Chooses the reads of --sample-fraction.' }, 0, 2 ** 32 - 1), 0),
+  subsample: v.optional(decimal({ description: 'Use about this share of the reads.', value: 'SHARE' }, 0, 1), 1),
+  seed: v.optional(integer({ description: 'Chooses the reads of --subsample.' }, 0, 2 ** 32 - 1), 0),
   qualityEncoding: tableOptions.qualityEncoding,
-  minQuality: v.optional(integer({ description: "A barcode's bases below this quality become N." }, 0, 93), 30),
-  maxNAllowed: v.optional(integer({ description: 'Drop barcodes with more N.' }, 0, MAX_LENGTH), 2),
-  numDiffAllowed: v.optional(
+  maskQuality: v.optional(
+    integer({ description: "A barcode's bases below this quality become N.", value: 'Q' }, 0, 93),
+    30,
+  ),
+  maxN: v.optional(integer({ description: 'Drop barcodes with more N.' }, 0, MAX_LENGTH), 2),
+  distance: v.optional(
     integer({ description: 'Cluster barcodes with this many differences. N is none.', short: 'd' }, 0, MAX_LENGTH),
     2,
   ),
@@ -25,9 +28,12 @@ export const settingsSchema = v.strictObject({
     choice({ description: 'How neighbours become clusters.' }, ['greedy', 'directional', 'components']),
     'greedy',
   ),
-  clusterEditDistanceThreshold: v.optional(
-    integer({ description: 'In the merge, combine clusters with this many differences. -1 is none.' }, -1, MAX_LENGTH),
-    -1,
+  mergeDistance: v.optional(
+    integer(
+      { description: 'In the merge, combine clusters with this many differences. By default, only equal names.' },
+      0,
+      MAX_LENGTH,
+    ),
   ),
   minCountForFilter: v.optional(integer({ description: 'The reads needed for the filtered table.' }, 0), 0),
   filterRule: v.optional(choice({ description: 'Whether each sample needs them, or any.' }, ['each', 'any']), 'each'),

@@ -22,21 +22,21 @@ const READ_COLUMNS = ['tag', 'sequence', 'quality'];
 export type SplitFigures = Omit<ReadFates, 'name'> & { cycles?: CycleFigures };
 
 /** The barcode stands outside every group, so it is what is left of the read, and keeps its qualities. */
-function readPattern(tags: string[], { startMarker = '', endMarker = '', barcodeLength }: Settings): string {
+function readPattern(tags: string[], { leftFlank = '', rightFlank = '', barcodeLength }: Settings): string {
   const byLength = tags.toSorted((a, b) => b.length - a.length);
   const [longest, shortest] = [byLength[0].length, byLength[tags.length - 1].length];
   const tag = longest === shortest ? `.{${longest}}` : `${byLength.join('|')}|.{${shortest},${longest}}`;
   const barcode = barcodeLength ? `.{${barcodeLength}}` : '.+';
-  return `^(?P<tag>${tag})${startMarker && `(?P<discard_1>${startMarker})`}${barcode}(?P<discard_2>${endMarker}.*)`;
+  return `^(?P<tag>${tag})${leftFlank && `(?P<discard_1>${leftFlank})`}${barcode}(?P<discard_2>${rightFlank}.*)`;
 }
 
 /** Cuts each read into its tag and its barcode. No threshold plays a part yet. */
 export function splitStep(run: Run, library: Library, stem: string, settings: Settings): Promise<Step<SplitFigures>> {
-  const { sampleFraction, seed, qualityEncoding } = settings;
+  const { subsample, seed, qualityEncoding } = settings;
   const options = {
     pattern: readPattern(library.tags, settings),
     qualityEncoding,
-    ...(sampleFraction < 1 && { subsample: sampleFraction, seed }),
+    ...(subsample < 1 && { subsample, seed }),
   };
   return run.step(`split-${stem}`, [library.sources, options], async (files) => {
     const split = await run.operate(extract, library.sources, { ...options, keepReads: ['R1'] });
@@ -53,8 +53,8 @@ export function splitStep(run: Run, library: Library, stem: string, settings: Se
       }
     }
     await files.writeTable(READS_FILE, { schema, batches: batches() });
-    const { noPatternMatch: noMarkers = 0, ...others } = droppedBy(split.summary);
-    return { reads: split.summary.count, dropped: { ...others, noMarkers }, cycles: split.summary.cycles.R1 };
+    const { noPatternMatch: noFlanks = 0, ...others } = droppedBy(split.summary);
+    return { reads: split.summary.count, dropped: { ...others, noFlanks }, cycles: split.summary.cycles.R1 };
   });
 }
 
@@ -64,11 +64,11 @@ export function maskStep(
   split: Step,
   { tags }: Library,
   stem: string,
-  { minQuality, maxNAllowed }: Settings,
+  { maskQuality, maxN }: Settings,
 ): Promise<Step<ReadFates['dropped']>> {
-  return run.step(`mask-${stem}`, [split, tags, minQuality, maxNAllowed], async (files) => {
+  return run.step(`mask-${stem}`, [split, tags, maskQuality, maxN], async (files) => {
     const columns = { column: 'sequence', countColumn: 'none' };
-    const options = { ...columns, maskQuality: minQuality, maxN: maxNAllowed };
+    const options = { ...columns, maskQuality, maxN };
     const masked = await run.operate(extract, [split.source(READS_FILE)], options);
     for (const tag of tags) await files.writeFile(`${tag}.txt`, '');
     async function* batches(): AsyncGenerator<RecordBatch> {

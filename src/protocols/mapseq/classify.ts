@@ -7,8 +7,8 @@ import { fieldLength, type Settings } from './settings.js';
 /** Why a sequence is left out, in the order of the tests. */
 export const REASONS = [
   'belowAggregateMinReads',
-  'unknownBases',
-  'longRun',
+  'tooManyUnknown',
+  'longHomopolymer',
   'unknownSsi',
   'otherTube',
   'otherLibtag',

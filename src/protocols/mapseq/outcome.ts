@@ -39,7 +39,7 @@ export function account(outcome: Outcome, summary: Summary): { rowCounts: Record
   const reads = (...reasons: (keyof typeof dropped)[]) =>
     Object.fromEntries(reasons.map((reason) => [reason, dropped[reason].reads]));
   stage('Aggregated', { tooShort: counted.tooShort, ...reads('belowAggregateMinReads') });
-  stage('No N and no long run', reads('unknownBases', 'longRun'));
+  stage('No N and no long run', reads('tooManyUnknown', 'longHomopolymer'));
   stage('Index on the sheet', reads('unknownSsi', 'otherTube'));
   stage('Library tag fits the site', reads('otherLibtag', 'anomaly', 'lone'));
   stage('Collapsed', reads('belowCollapseMinReads'));
@@ -61,7 +61,7 @@ export function account(outcome: Outcome, summary: Summary): { rowCounts: Record
   const rowCounts = {
     read_pairs: counted.pairs,
     aggregated: after('belowAggregateMinReads'),
-    filtered: after('unknownBases', 'longRun'),
+    filtered: after('tooManyUnknown', 'longHomopolymer'),
     readtable: after('unknownSsi', 'otherTube', 'otherLibtag', 'anomaly', 'lone'),
     collapsed: after('belowCollapseMinReads'),
     vbctable: table.size,

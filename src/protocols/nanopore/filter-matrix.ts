@@ -17,7 +17,7 @@ export function filterCells(counts: Counts, { minGenes, maxMitochondrial }: Plan
   for (const column of columns) {
     const flags = [
       ...(metrics.genes[column] < minGenes ? ['few_genes'] : []),
-      ...(metrics.mitochondrial_fraction[column] > maxMitochondrial ? ['high_mitochondrial'] : []),
+      ...(metrics.mitochondrial_share[column] > maxMitochondrial ? ['high_mitochondrial'] : []),
     ];
     if (flags.length > 0) outliers.set(column, flags);
   }

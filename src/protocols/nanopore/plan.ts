@@ -15,7 +15,7 @@ import type { Settings } from './settings.js';
 export interface Plan {
   sample: Sample;
   /** The run's settings, with the sheet's above them and the preset's below. */
-  settings: Settings & Library;
+  settings: Omit<Settings, 'readStructure'> & Library;
   /** Missing only for aligned reads whose tags have the barcodes. */
   layout?: MoleculeLayout;
   genome?: Source;
@@ -24,10 +24,11 @@ export interface Plan {
 }
 
 /** Reports the faults of all samples together. */
-export function planSamples({ inputs }: Run, samples: Sample[], given: Settings): Plan[] {
+export function planSamples({ inputs }: Run, samples: Sample[], chosen: Settings): Plan[] {
+  const given = { ...chosen, readStructure: chosen.readStructure?.[0] };
   const faults = new Faults();
-  if (given.cells && given.expectedCells)
-    faults.add('', '--cells and --expected-cells each say what a cell is. Keep one.');
+  if (given.cellCalling && given.expectedCells)
+    faults.add('', '--cell-calling and --expected-cells each say what a cell is. Keep one.');
   if (given.readStructure && given.pattern)
     faults.add('', '--read-structure and --pattern each say where the barcode is. Keep one.');
   const plans = samples.map((sample): Plan => {

@@ -11,7 +11,7 @@ export interface Library {
   /** Its genome has no introns. */
   unspliced: boolean;
   featureType: string;
-  cells?: 'knee' | 'all';
+  cellCalling?: 'knee' | 'all';
   recutBarcodes: boolean;
   minGenes: number;
   minCells: number;
@@ -49,7 +49,7 @@ export const PRESETS = {
   '10x-5p-v2': fivePrime(10),
   '10x-5p-v3': fivePrime(12),
   '10x-multiome-v1': threePrime(12),
-  '10x-visium-v1': { ...threePrime(12), cells: 'all' },
+  '10x-visium-v1': { ...threePrime(12), cellCalling: 'all' },
   'sbrna-seq': {
     adapters: 'AGACAGN{6}G{3}...N{7}AGATCG',
     pattern: '^.{6}(?P<cell_1>.{6}).+(?P<cell_2>.{7}).{6}$',

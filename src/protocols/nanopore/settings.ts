@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { STRANDEDNESS } from '../../alignments/genes-from-exons.js';
 import { metricOptions } from '../../operations/options/engine-options.js';
 import { geneOptions, UMI_METHODS, umiOptions } from '../../operations/options/molecule-options.js';
-import { choice, decimal, integer, text, toggle } from '../../operations/options/option.js';
+import { choice, decimal, integer, names, text, toggle } from '../../operations/options/option.js';
 import { PRESET_NAMES } from './presets.js';
 
 const count = (description: string, least = 0): v.GenericSchema<number, number> => integer({ description }, least);
@@ -17,10 +17,13 @@ export const settings = v.strictObject({
     0.3,
   ),
   readStructure: v.optional(
-    text({
-      description: 'The bases between the adapters, as in 16C12M+T: C cell, M UMI, S skip, T cDNA.',
-      value: 'STRUCTURE',
-    }),
+    v.pipe(
+      names({
+        description: 'The bases between the adapters, as in 16C12M+T: C cell, M UMI, S skip, T cDNA.',
+        value: 'STRUCTURE',
+      }),
+      v.length(1, 'Give one structure, as a long read has no mate.'),
+    ),
   ),
   pattern: v.optional(
     text({
@@ -40,7 +43,7 @@ export const settings = v.strictObject({
     integer({ description: 'A barcode is evidence of a cell if none of its bases is worse.', value: 'Q' }, 0, 93),
     15,
   ),
-  cells: v.optional(
+  cellCalling: v.optional(
     choice({ description: 'Shortlist the barcodes above the knee, or all. By default all, given a short list.' }, [
       'knee',
       'all',

@@ -23,7 +23,7 @@ const SEQUENCING_KIT = /^(SQK|EXP|VSK)-/i;
 
 /** What a sheet may say of one sample. */
 export type OwnSettings = Partial<
-  Pick<Settings, 'preset' | 'expectedCells' | 'maxCells' | 'adapters' | 'pattern' | 'readStructure'>
+  Pick<Settings, 'preset' | 'expectedCells' | 'maxCells' | 'adapters' | 'pattern'> & { readStructure: string }
 > & { genome?: string; whitelist?: string };
 
 export interface SampleRow {

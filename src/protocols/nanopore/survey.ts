@@ -44,7 +44,7 @@ export function usedBarcodes(fullLengthOnly: boolean): LabelPlace {
 export async function surveySample(
   run: Run,
   labelled: Source,
-  { fullLengthOnly, shortlistQuality }: Settings,
+  { fullLengthOnly, shortlistQuality }: Pick<Settings, 'fullLengthOnly' | 'shortlistQuality'>,
 ): Promise<Survey> {
   const configurations = new Map<string, number[]>(CONFIGURATIONS.map((name) => [name, [0, 0, 0]]));
   const [kinds, keys] = [new GroupKeys(), new GroupKeys()];

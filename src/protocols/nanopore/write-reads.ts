@@ -16,7 +16,6 @@ import { taggedBam } from '../cells/tagged-bam.js';
 import type { Run } from '../run.js';
 import { CONFIGURATION_TAG, STRAND_TAG } from './subread-records.js';
 
-const FATE_NAMES = FATES.map((fate) => fate.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
 const COLUMNS = [
   'read',
   'configuration',
@@ -76,6 +75,6 @@ function readColumns({ batch, reads, columns, tags }: TaggedBatch, { barcodes }:
     ifMapped(batch.numbers('mapq')),
     tags.GX,
     tags.GN,
-    words((row) => (columns[row] === NONE ? 'no_cell' : (FATE_NAMES[fates[row]] ?? ''))),
+    words((row) => (columns[row] === NONE ? 'noCell' : (FATES[fates[row]] ?? ''))),
   ];
 }

@@ -77,7 +77,7 @@ export function alignSample(
             text(`quality${mate}`),
             truncate,
           );
-          recordDropped(summary, 'shortCdna', batch.size - count, batch.size - count);
+          recordDropped(summary, 'tooShort', batch.size - count, batch.size - count);
           summary.rows += batch.size;
           written += count;
           yield bytes;

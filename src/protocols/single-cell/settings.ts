@@ -43,7 +43,7 @@ export const settings = v.strictObject({
   umiDistance: v.optional(integer({ description: 'UMIs this close are neighbours.' }, 0, 4), 1),
   umiMetric: umiOptions.metric,
   umiRatio: umiOptions.ratio,
-  cells: v.optional(
+  cellCalling: v.optional(
     choice({ description: 'Cells are the barcodes above the knee, or all. By default all, given a short list.' }, [
       'knee',
       'all',

@@ -70,7 +70,7 @@ export const singleCell: Protocol<typeof settings.entries> = {
       const cells = findCells(counts, {
         ...given,
         expectedCells,
-        cells: given.cells ?? (isShort && !expectedCells ? 'all' : 'knee'),
+        cellCalling: given.cellCalling ?? (isShort && !expectedCells ? 'all' : 'knee'),
       });
       const result = { counts, cells, depths: saturationCurve(counts, cells) };
       const folder = `samples/${sample.folder}`;
@@ -94,9 +94,9 @@ export const singleCell: Protocol<typeof settings.entries> = {
 
 function checkSettings({ inputs }: Run, given: Settings, layout: Layout, aligns: boolean): void {
   const faults = new Faults();
-  const rules = [given.cells, given.expectedCells, given.minMolecules].filter((rule) => rule !== undefined);
+  const rules = [given.cellCalling, given.expectedCells, given.minMolecules].filter((rule) => rule !== undefined);
   if (rules.length > 1)
-    faults.add('', '--cells, --expected-cells and --min-molecules each say what a cell is. Keep one.');
+    faults.add('', '--cell-calling, --expected-cells and --min-molecules each say what a cell is. Keep one.');
   if (aligns) {
     if (!(layout.readStructure ?? layout.pattern ?? layout.pattern2)) {
       faults.add('', 'Say where the barcodes are in the reads, with --preset, --read-structure or --pattern.');
