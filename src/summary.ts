@@ -1,4 +1,10 @@
-/** What a run reports about itself. It is plain JSON, and operations add their own figures. */
+/**
+ * What a run reports about itself. It is plain JSON, and operations add their own figures.
+ *
+ * @example
+ * const summary: Summary = (await cluster('barcodes.tsv', { minCount: 2 })).summary;
+ * console.log(summary.count, summary.dropped.belowMinCount?.count);
+ */
 export interface Summary {
   operation: string;
   /** What was detected in each source. */
@@ -12,6 +18,9 @@ export interface Summary {
   /** Wall-clock seconds by stage. */
   seconds: Record<string, number>;
   device?: DeviceSummary;
+  /** Reads whose barcode was corrected to `whitelist`, and whose index to `samples`. */
+  correctedBarcodes?: number;
+  correctedSamples?: number;
 }
 
 export interface InputSummary {

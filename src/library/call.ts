@@ -8,21 +8,29 @@ import type { Monitor } from '../progress.js';
 import type { Summary } from '../summary.js';
 import { type Input, toSources } from './input.js';
 
-/** A whole result. */
+/**
+ * A whole result.
+ *
+ * @example
+ * const { table, summary }: TableResult = await cluster('barcodes.tsv');
+ */
 export interface TableResult<Figures = object> {
   table: Table;
   summary: Summary & Figures;
 }
 
-/** A result that is computed as it is read, once. `summary` is complete when `batches` has ended. */
+/**
+ * A result that is computed as it is read, once. `summary` is complete when `batches` has ended.
+ *
+ * @example
+ * const { batches }: StreamResult = await distances('barcodes.tsv');
+ * for await (const batch of batches) console.log(batch.numRows);
+ */
 export interface StreamResult<Figures = object> {
   schema: Schema;
   batches: AsyncIterable<RecordBatch>;
   summary: Summary & Figures;
 }
-
-/** An operation's options under their camelCase names, with `signal` and `onProgress`. */
-export type OptionsOf<Declared extends { options: v.GenericSchema }> = v.InferInput<Declared['options']> & Monitor;
 
 /** Shared by every call, so that an adapter is opened once. An idle device holds no handle on the event loop. */
 export const devices = new Devices();

@@ -4,17 +4,20 @@ import { HamtileError } from '../errors.js';
 import { fileSources } from '../formats/file-sources.js';
 import type { Source } from '../formats/source.js';
 
-type Part = Table | RecordBatch | string | URL | Uint8Array | AsyncIterable<Uint8Array>;
+type InputPart = Table | RecordBatch | string | URL | Uint8Array | AsyncIterable<Uint8Array>;
 
 /**
  * An Arrow table or batch; the path of a file or folder; or a file's bytes, whole or as a stream. The items of an
  * array are read as one input.
+ *
+ * @example
+ * const lanes: Input = ['lane1.fastq.gz', createReadStream('lane2.fastq.gz')];
  */
-export type Input = Part | readonly Part[];
+export type Input = InputPart | readonly InputPart[];
 
 /** `role` is what messages call an input that has no path. */
 export function toSources(input: Input, role: string, warnings: string[], depth = 0): Source[] {
-  const parts: readonly Part[] = Array.isArray(input) ? input : [input];
+  const parts: readonly InputPart[] = Array.isArray(input) ? input : [input];
   if (parts.length === 0)
     throw new HamtileError('usage', `${role} is an empty array. Give at least one table or file.`);
   return parts.flatMap((part, index): Source | Source[] => {

@@ -1,4 +1,3 @@
-import type { GenericSchema } from 'valibot';
 import { type ClusterFigures, cluster as clusterOperation } from '../operations/cluster.js';
 import { convert as convertOperation } from '../operations/convert.js';
 import { type CountFigures, count as countOperation } from '../operations/count.js';
@@ -8,23 +7,18 @@ import { type ExtractFigures, extract as extractOperation } from '../operations/
 import { type MatchFigures, match as matchOperation } from '../operations/match.js';
 import type { FileResult } from '../operations/operation.js';
 import { type PairsFigures, pairs as pairsOperation } from '../operations/pairs.js';
-import { collect, type OptionsOf, type StreamResult, stream, type TableResult } from './call.js';
+import { collect, type StreamResult, stream, type TableResult } from './call.js';
 import type { Input } from './input.js';
-
-/** Options, with the lists that fields cut out of reads are corrected to. */
-type ReadOptionsOf<Declared extends { options: GenericSchema }> = OptionsOf<Declared> & {
-  whitelist?: Input;
-  samples?: Input;
-};
-
-export type ClusterOptions = ReadOptionsOf<typeof clusterOperation>;
-export type PairsOptions = ReadOptionsOf<typeof pairsOperation> & { against?: Input };
-export type DistancesOptions = ReadOptionsOf<typeof distancesOperation> & { against?: Input };
-export type MatchOptions = ReadOptionsOf<typeof matchOperation> & { reference: Input };
-export type ExtractOptions = ReadOptionsOf<typeof extractOperation>;
-export type CountOptions = ReadOptionsOf<typeof countOperation>;
-export type ConvertOptions = OptionsOf<typeof convertOperation>;
-export type DedupOptions = OptionsOf<typeof dedupOperation> & { annotation?: Input };
+import type {
+  ClusterOptions,
+  ConvertOptions,
+  CountOptions,
+  DedupOptions,
+  DistancesOptions,
+  ExtractOptions,
+  MatchOptions,
+  PairsOptions,
+} from './options.js';
 
 /**
  * Groups sequences that differ only by errors.
@@ -98,7 +92,7 @@ export function count(input: Input, options: CountOptions = {}): Promise<TableRe
  * @example
  * const { table } = await convert('genes.gtf.gz', { select: ['gene_id', 'start', 'end'] });
  */
-export function convert(input: Input, options: ConvertOptions = {}): Promise<TableResult<object>> {
+export function convert(input: Input, options: ConvertOptions = {}): Promise<TableResult> {
   return collect(stream(convertOperation, input, options));
 }
 

@@ -50,7 +50,7 @@ export interface MatchFigures {
   /** Distinct sequences. */
   sequences: number;
   reference: OtherFigures;
-  statuses: Record<(typeof MATCH_STATUSES)[number], { sequences: number; count: number }>;
+  statuses: Record<'exact' | 'corrected' | 'ambiguous' | 'unmatched', { sequences: number; count: number }>;
 }
 
 export const match: Operation<typeof options.entries, MatchFigures> = {

@@ -38,7 +38,13 @@ export interface Operation<Entries extends v.ObjectEntries = v.ObjectEntries, Fi
   ): Promise<Result<Figures>>;
 }
 
-/** A result that is a file. It is computed as it is read, once, and `summary` is complete when `chunks` has ended. */
+/**
+ * A result that is a file. It is computed as it is read, once, and `summary` is complete when `chunks` has ended.
+ *
+ * @example
+ * const { chunks }: FileResult = await dedup('sorted.bam');
+ * await writeFile('molecules.bam', chunks);
+ */
 export interface FileResult<Figures = object> {
   chunks: AsyncIterable<Uint8Array>;
   summary: Summary & Figures;

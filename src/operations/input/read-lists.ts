@@ -33,11 +33,11 @@ export async function readCorrections(
   { signal }: Monitor,
 ): Promise<Correction[]> {
   const corrections: Correction[] = [];
-  const counter = (key: string): ((rows: number) => void) => {
+  const counter = (key: 'correctedSamples' | 'correctedBarcodes'): ((rows: number) => void) => {
     let total = 0;
     return (rows) => {
       total += rows;
-      Object.assign(summary, { [key]: total });
+      summary[key] = total;
     };
   };
   const plain = { wildcard: false, bothStrands: false };
