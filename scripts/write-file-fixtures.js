@@ -56,7 +56,8 @@ try {
   hamtile('run clusterseq pool.fastq --taglist taglist.txt -o clusterseq');
   hamtile('run carlin colonies.fasta --array-file array.json --preset sanger -o carlin');
   hamtile('run carlin-bank carlin -o bank');
-  hamtile('shard prepare counts.tsv -d 2 --group-by well --view rows --shards 2 -o prepared.arrow');
+  // The table is large enough to be seeded, so that a change in the seeds' hash shows.
+  hamtile('shard prepare counts.tsv.gz --group-by well --view sequences --shards 2 -o prepared.arrow');
   for (const shard of [0, 1]) hamtile(`shard search prepared.arrow --shard ${shard} -o ${shard}.arrow`);
   hideScratchFolder();
 

@@ -105,8 +105,8 @@ test.each(formatsOf('shard-files'))('shards of format %s merge, also with shards
     expect(code, stderr).toBe(0);
     return stdout;
   };
-  const whole = await succeed('cluster', fixture('inputs/counts.tsv'), '-d2', '--group-by=well', '--view=rows');
-  expect(new Set(recordsOf(whole).map(({ cluster }) => cluster)).size).toBe(300);
+  const whole = await succeed('cluster', fixture('inputs/counts.tsv.gz'), '--group-by=well', '--view=sequences');
+  expect(new Set(recordsOf(whole).map(({ cluster }) => cluster)).size).toBe(1000);
   for (const shard of [0, 1])
     await succeed('shard', 'search', 'prepared.arrow', `--shard=${shard}`, '-o', `new${shard}.arrow`);
   for (const shards of [
