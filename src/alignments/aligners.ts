@@ -32,6 +32,7 @@ const PROGRAMS: Record<AlignerName, string[]> = {
 /** The files of a Subread index are its name with these endings. */
 const SUBREAD_INDEX = /\.(?:\d\d\.b\.(?:array|tab)|files|reads)$/;
 const MESSAGE_CHARACTERS = 4000;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Says what to install if the aligner is missing. Call it before any long work. */
 export function requireAligner(name: AlignerName): void {
@@ -144,7 +145,14 @@ async function* runProgram(
     child.on('close', (code, killer) => settle(code === 0 ? null : (killer ?? `exit code ${code}`)));
   });
   const stop = (): boolean => child.kill();
+  // A signal that nobody handles ends this process with no exit event, and the aligner would work on for nobody.
+  const interrupt = (name: NodeJS.Signals): void => {
+    if (process.listenerCount(name) > 0) return;
+    stop();
+    process.kill(process.pid, name);
+  };
   process.once('exit', stop);
+  for (const name of SIGNALS) process.prependOnceListener(name, interrupt);
   try {
     yield* child.stdout;
     const failure = await ended;
@@ -168,6 +176,7 @@ async function* runProgram(
     );
   } finally {
     process.off('exit', stop);
+    for (const name of SIGNALS) process.off(name, interrupt);
     stop();
     await Promise.all([ended, fed]);
   }

@@ -38,7 +38,7 @@ export function namesSeveralGenes(bytes: Uint8Array, start: number, end: number)
   return hasUnderscore && AMBIGUOUS.test(asBuffer(bytes).toString('latin1', start, end));
 }
 
-/** Takes genes from a tag. Unless one is given, it is the best of `GENE_TAGS` on the first record that has a gene. */
+/** Takes genes from a tag. Unless one is given, it is the best of `GENE_TAGS` on the first mapped record with a gene. */
 export class GenesFromTags implements GeneAssigner {
   readonly genes: Gene[] = [];
   tag: string | undefined;
@@ -83,12 +83,13 @@ export class GenesFromTags implements GeneAssigner {
 }
 
 function findGeneTag(batch: BamAlignments): string | undefined {
-  const columns = GENE_TAGS.map(batch.tag);
+  const columns = once(() => GENE_TAGS.map(batch.tag));
   for (let row = 0; row < batch.size; row++) {
+    if (batch.isUnmapped(row)) continue;
     // bwa's XT is a letter, and says something else.
     const found = GENE_TAGS.find(
       (tag, index) =>
-        !UNASSIGNED.test(spanText(columns[index], row)) &&
+        !UNASSIGNED.test(spanText(columns()[index], row)) &&
         batch.records.bytes[batch.findTag(row, tagKey(tag)) + 2] === TEXT_TAG,
     );
     if (found) return found;

@@ -39,6 +39,7 @@ export function fileSources(path: string, warnings: string[], depth = 0): FileSo
     else if (depth === 0) folders.push(name);
     else if (inspect(inner, () => readdirSync(inner)).some((one) => !SIDE_FILE.test(one)))
       sources.push(...fileSources(inner, warnings, depth - 1));
+    else warnings.push(`${inner}: the folder has no files, and was left out.`);
   }
   const inside = `Folders inside it are read only when they are named, as in ${join(path, folders[0] ?? '')}.`;
   if (sources.length === 0) {

@@ -31,6 +31,7 @@ test("the shortlist has the listed barcodes of high quality above a twentieth of
   expect(await shortlist({ expectedCells: 3 })).toEqual([0, 1, 2]);
   expect(samples()[0].threshold).toBe('10');
   expect(await shortlist({ expectedCells: 3, shortlistQuality: 14 })).toEqual([0, 1, 2, 4]);
+  expect(await shortlist({ expectedCells: 3, preset: '10x-visium-v1' })).toEqual([0, 1, 2]);
   expect(await shortlist({})).toEqual([0, 1, 2, 3, 4]);
   expect(await shortlist({ whitelist: undefined, maxCells: 3 })).toEqual([0, 1, 5]);
 });

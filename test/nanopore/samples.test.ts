@@ -1,9 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { samtools } from '../cells/support.js';
-import { hamtile } from '../support/command.js';
+import { COMMAND, hamtile } from '../support/command.js';
 import { sharedServer } from '../support/server.js';
 import { setUp } from './support.js';
 
@@ -24,13 +26,18 @@ function barcodeFolders() {
 
 test('each barcode folder is a sample', async () => {
   const { run, input, samples, first } = barcodeFolders();
-  const { warnings } = await run(input, { preset: '10x-3p-v3' });
+  mkdirSync(join(input, 'barcode05'));
+  const summary = await run(input, { preset: '10x-3p-v3' });
+  expect(summary).not.toHaveProperty('molecules');
   expect(samples()).toMatchObject([
     { sample: 'barcode01', reads: `${first.reads.length}` },
     { sample: 'barcode02' },
     { sample: 'barcode07' },
   ]);
-  expect(warnings).toEqual(['Not read, since no sample sheet names them: unclassified.']);
+  expect(summary.warnings).toEqual([
+    expect.stringMatching(/barcode05: the folder has no files/),
+    'Not read, since no sample sheet names them: unclassified.',
+  ]);
 });
 
 test("MinKNOW's sheet names the samples and wf-single-cell's gives their kits, here and on a server", {
@@ -59,7 +66,7 @@ test("MinKNOW's sheet names the samples and wf-single-cell's gives their kits, h
       ...flags,
     ]);
     expect(code, stderr).toBe(0);
-    expect(stderr).toMatch(/no input is called "barcode03".*Not read.*barcode07, unclassified/s);
+    expect(stderr).toMatch(/no input is called "barcode03". The row.*Not read.*barcode07, unclassified/s);
     expect(samples().map(({ sample }) => sample)).toEqual(['liver', 'T cells']);
     expect(subreads('liver')[0].raw_umi).toHaveLength(10);
     expect(subreads('T_cells').map(({ raw_umi }) => raw_umi)).toEqual([...second.truth.values()].map(({ umi }) => umi));
@@ -81,6 +88,30 @@ test('files of one folder are pooled with a warning, unless a sheet names each',
     { sample: 'a', reads: '1' },
     { sample: 'b', reads: '1' },
   ]);
+});
+
+test('a stray file in the last folder is refused before the first sample is worked on', async () => {
+  const { run, input, write, output } = barcodeFolders();
+  write('pass/barcode07/notes.txt', 'low yield\n');
+  await expect(run(input, { preset: '10x-3p-v3' })).rejects.toThrow(/notes.txt: its format is .*reads are needed/);
+  expect(existsSync(join(output, '.hamtile/steps/subreads-barcode01'))).toBe(false);
+});
+
+test('ending the command ends its aligner', { timeout: 30_000 }, async () => {
+  const { write, folder, output, simulate } = setUp();
+  const { input, references } = simulate('sim', { cells: 1 });
+  const log = write('log', '');
+  const note = (word: string) => `require('fs').appendFileSync(${JSON.stringify(log)}, '${word}')`;
+  const script = `process.on('SIGTERM', () => process.exit(${note(' ended')})); ${note('started')}; setTimeout(() => {}, 20000);`;
+  chmodSync(write('bin/minimap2', `#!${process.execPath}\n${script}`), 0o755);
+  const flags = ['--preset', '10x-3p-v3', '--genome', references.genome, '--annotation', references.annotation];
+  const child = spawn(process.execPath, [COMMAND, 'run', 'nanopore', input, ...flags, '-o', output], {
+    env: { ...process.env, PATH: join(folder, 'bin') },
+  });
+  await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 15_000 }).toBe('started');
+  child.kill('SIGTERM');
+  expect(await once(child, 'exit')).toEqual([null, 'SIGTERM']);
+  await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 10_000 }).toBe('started ended');
 });
 
 test('says what is wrong with the inputs before reading them', async () => {

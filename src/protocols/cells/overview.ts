@@ -40,7 +40,8 @@ export class Overview {
     const [columns, values] = [Object.keys(rows[0]), rows.map((row) => Object.values(row))];
     await run.writeTable('samples.tsv', tableOfRows(columns, values));
     const [cells, molecules] = ['cells', 'molecules'].map((key) => total(rows.map((row) => Number(row[key]))));
-    Object.assign(run.summary, { samples: rows.length, cells, molecules });
+    const isCounted = rows.some((row) => row.molecules !== null);
+    Object.assign(run.summary, { samples: rows.length, cells, ...(isCounted && { molecules }) });
     if (rows.length === 1) return;
     const genes = [...new Set(profiles.flatMap(({ byGene }) => [...byGene.keys()]))];
     const compared = profiles.map(({ name, byGene }) => ({ name, counts: genes.map((gene) => byGene.get(gene) ?? 0) }));

@@ -9,9 +9,9 @@ import { type TaggedReads, unmappedRecords } from '../../formats/bam/unmapped-re
 import { encodeHeader, writeBam } from '../../formats/bam/write-bam.js';
 import { readTable } from '../../formats/read-table.js';
 import { FLAG, isReadBatch } from '../../formats/reads/read-batch.js';
-import type { Source } from '../../formats/source.js';
 import type { Summary } from '../../summary.js';
 import { emptySummary } from '../../summary.js';
+import { notReads } from '../cells/holds-alignments.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
 import { labelAligned } from './label-aligned.js';
@@ -99,10 +99,6 @@ async function* fromReads(
     for await (const batch of batches) yield pickRecords(batch.records, () => true);
   }
   yield* writeBam(header, records());
-}
-
-function notReads({ name }: Source, format: string): HamtileError {
-  return new HamtileError('input', `${name}: its format is ${format}, and reads are needed. Give FASTQ or BAM files.`);
 }
 
 /** Records that have a barcode's tag are taken as they are, and counted in `figures`. */

@@ -127,7 +127,11 @@ function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuali
       `barcodes fit the shortlist of ${cells}. Check the list and --expected-cells, or lower --shortlist-quality from ${shortlistQuality}`,
     ],
     [mapped, barcoded, 'subreads in cells are mapped. Check the genome'],
-    [counted, mapped, 'mapped subreads are counted in a gene. Check --strandedness, --min-mapq and the annotation'],
+    [
+      counted,
+      mapped,
+      'mapped subreads are counted in a gene. Check --preset, --strandedness, --min-mapq and the annotation',
+    ],
     [
       cells - figures.outliers,
       cells,

@@ -58,7 +58,9 @@ export async function findSamples(run: Run): Promise<Sample[]> {
     }
   }
   for (const { place, barcode, name } of rows.filter((row) => !used.has(row))) {
-    const cause = `no input is called "${barcode || name}".${suggest(barcode || name, groups)}`;
+    // Numbered barcodes are all near each other, and none is a misspelling of another.
+    const hint = /^barcode\d+$/.test(barcodeKey(barcode)) ? '' : suggest(barcode || name, groups);
+    const cause = `no input is called "${barcode || name}".${hint}`;
     // A barcode without reads, as of a negative control, has no folder.
     if (used.size > 0 && barcode !== '') run.warn(`${place}: ${cause} The row was left out.`);
     else faults.add(place, `${cause} Give its files, or remove the row.`);

@@ -32,7 +32,7 @@ export async function findShortlist(
 ): Promise<Shortlist> {
   const { expectedCells, maxCells, cellCalling } = settings;
   const isShort = lists.length === 1 && lists[0].set.size <= MOST_LISTED_CELLS;
-  const keepsAll = cellCalling ? cellCalling === 'all' : !expectedCells && (isShort || maxCells !== undefined);
+  const keepsAll = !expectedCells && (cellCalling ? cellCalling === 'all' : isShort || maxCells !== undefined);
   const engine = await EngineRun.start('match', run.resources, run.context);
   const rules = { metric: 'hamming', distance: 0, wildcard: false, bothStrands: false } as const;
   const { texts, size, correctedOf } = await correctBarcodes(
