@@ -677,7 +677,7 @@ interface NanoporeOptions extends FolderOptions, ResourceOptions {
   barcodeMargin?: number;
   /** hamming counts substitutions; levenshtein also insertions and deletions. Default: 'levenshtein'. */
   barcodeMetric?: 'hamming' | 'levenshtein';
-  /** Try an unmatched barcode again, a base shorter at either end. By default the preset's, or on. */
+  /** Allow for indels: try an unmatched barcode a base shorter, and cut the UMI where the corrected one ends. By default the preset's, or on. */
   recutBarcodes?: boolean;
   /** The tag of genes, where there is no annotation. By default it is found. */
   geneTag?: string;

@@ -59,7 +59,8 @@ export const settings = v.strictObject({
   barcodeMetric: v.optional(metricOptions.metric.wrapped, 'levenshtein'),
   recutBarcodes: v.optional(
     toggle({
-      description: "Try an unmatched barcode again, a base shorter at either end. By default the preset's, or on.",
+      description:
+        "Allow for indels: try an unmatched barcode a base shorter, and cut the UMI where the corrected one ends. By default the preset's, or on.",
     }).wrapped,
   ),
   geneTag: geneOptions.geneTag,
