@@ -527,8 +527,8 @@ interface ClusterseqOptions extends FolderOptions, ResourceOptions {
   leftFlank?: string;
   /** The end marker: the constant bases after the barcode. */
   rightFlank?: string;
-  /** The barcode's length. By default, it runs to the last `rightFlank`. */
-  barcodeLength?: number;
+  /** The barcode's length: 20, 18-22 or 18-. By default, it runs to the last `rightFlank`. */
+  between?: string;
   /** Use about this share of the reads. Default: 1. */
   subsample?: number;
   /** Chooses the reads of `subsample`. Default: 0. */

@@ -178,7 +178,7 @@ export function baseSet(letter: string): ByteSet {
   return set;
 }
 
-function parseRange(range: string): [number, number] {
+export function parseRange(range: string): [number, number] {
   const parts = /^(\d{1,9})(?:(-)(\d{1,9})?)?$/.exec(range.replaceAll(' ', ''));
   const shortest = Number(parts?.[1]);
   const longest = parts?.[2] ? Number(parts[3] ?? 2 ** 29) : shortest;

@@ -65,7 +65,7 @@ test('subsampling keeps about its share, the same for a seed, with a sheet as th
   const input = write('run1.fq', fastq(times(1000, 'CTAGAAAAACGTACGTTTTTTTGC')));
   const options = {
     ...MARKERS,
-    barcodeLength: 8,
+    between: '8',
     subsample: 0.25,
     taglist: write('t.csv', 'FASTQ,Tag\nrun1,CTAG\n'),
   };
@@ -93,4 +93,18 @@ test('all faults of a taglist are reported together', async () => {
   await expect(go(write('run1.fq', READS), { taglist })).rejects.toThrow(
     /line 1: this tag belongs to no file.*line 3: run2 already.*line 4: the tag must be bases.*has no "run1"/s,
   );
+});
+
+test('a barcode runs to the last end marker that --between allows', async () => {
+  const { go, write, text } = bench('clusterseq');
+  const input = write('s.fq', fastq(['CTAGAAAACGCGCGTTTTCAGCAGTTTT']));
+  const settings = { ...MARKERS, taglist: write('tags.txt', 's CTAG\n') };
+  for (const [between, barcode] of [
+    ['4-8', 'CGCGCG'],
+    ['4-', 'CGCGCGTTTTCAGCAG'],
+  ]) {
+    await go(input, { ...settings, between });
+    expect(text('s.CTAG_clusters.csv')).toBe(`${barcode},1\n`);
+  }
+  await expect(go(input, { ...settings, between: '2000' })).rejects.toThrow('at most 1024 bases');
 });

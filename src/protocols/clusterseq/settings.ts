@@ -9,8 +9,11 @@ const marker = (description: string) =>
 export const settingsSchema = v.strictObject({
   leftFlank: marker('The start marker: the constant bases between the tag and the barcode.'),
   rightFlank: marker('The end marker: the constant bases after the barcode.'),
-  barcodeLength: v.optional(
-    integer({ description: "The barcode's length. By default, it runs to the last --right-flank." }, 1, MAX_LENGTH),
+  between: v.optional(
+    text({
+      description: "The barcode's length: 20, 18-22 or 18-. By default, it runs to the last --right-flank.",
+      value: 'RANGE',
+    }),
   ),
   subsample: v.optional(decimal({ description: 'Use about this share of the reads.', value: 'SHARE' }, 0, 1), 1),
   seed: v.optional(integer({ description: 'Chooses the reads of --subsample.' }, 0, 2 ** 32 - 1), 0),

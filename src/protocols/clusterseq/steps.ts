@@ -7,6 +7,8 @@ import { count } from '../../operations/count.js';
 import { extract } from '../../operations/extract.js';
 import { recordBatch, textField } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
+import { parseRange } from '../../reads/flanks.js';
+import { MAX_LENGTH } from '../../sequences/packed.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';
 import { type DraftFiles, explainingOutput } from '../folder/files.js';
 import type { Step } from '../folder/step.js';
@@ -22,11 +24,14 @@ const READ_COLUMNS = ['tag', 'sequence', 'quality'];
 export type SplitFigures = Omit<ReadFates, 'name'> & { cycles?: CycleFigures };
 
 /** The barcode stands outside every group, so it is what is left of the read, and keeps its qualities. */
-function readPattern(tags: string[], { leftFlank = '', rightFlank = '', barcodeLength }: Settings): string {
+function readPattern(tags: string[], { leftFlank = '', rightFlank = '', between = '1-' }: Settings): string {
   const byLength = tags.toSorted((a, b) => b.length - a.length);
   const [longest, shortest] = [byLength[0].length, byLength[tags.length - 1].length];
   const tag = longest === shortest ? `.{${longest}}` : `${byLength.join('|')}|.{${shortest},${longest}}`;
-  const barcode = barcodeLength ? `.{${barcodeLength}}` : '.+';
+  const [least, most] = parseRange(between);
+  if (least > MAX_LENGTH)
+    throw new HamtileError('usage', `--between ${between}: a barcode has at most ${MAX_LENGTH} bases. Lower it.`);
+  const barcode = `.{${least},${most > MAX_LENGTH ? '' : most}}`;
   return `^(?P<tag>${tag})${leftFlank && `(?P<discard_1>${leftFlank})`}${barcode}(?P<discard_2>${rightFlank}.*)`;
 }
 
