@@ -26,7 +26,7 @@ import type {
  * @example
  * const input = tableFromArrays({ barcode: ['ACGTACGT', 'ACGTACGA', 'TTTTCCCC'], count: [90, 2, 40] });
  * const { table, summary } = await cluster(input, { distance: 1 });
- * table.getChild('representative').toArray(); // ['ACGTACGT', 'TTTTCCCC']
+ * table.getChild('representative')?.toArray(); // ['ACGTACGT', 'TTTTCCCC']
  */
 export function cluster(input: Input, options: ClusterOptions = {}): Promise<TableResult<ClusterFigures>> {
   return collect(stream(clusterOperation, input, options));
@@ -58,7 +58,7 @@ export function distances(input: Input, options: DistancesOptions = {}): Promise
  *
  * @example
  * const { table } = await match('cells.tsv', { reference: 'whitelist.txt.gz', distance: 1 });
- * table.getChild('status').get(0); // 'exact', 'corrected', 'ambiguous' or 'unmatched'
+ * table.getChild('status')?.get(0); // 'exact', 'corrected', 'ambiguous' or 'unmatched'
  */
 export function match(input: Input, options: MatchOptions): Promise<TableResult<MatchFigures>> {
   return collect(stream(matchOperation, input, options ?? {}));
@@ -69,7 +69,7 @@ export function match(input: Input, options: MatchOptions): Promise<TableResult<
  *
  * @example
  * const { batches, summary } = await extract('reads.fastq.gz', { readStructure: ['16C12M+T'] });
- * for await (const batch of batches) console.log(batch.getChild('umi').get(0));
+ * for await (const batch of batches) console.log(batch.getChild('umi')?.get(0));
  * summary.dropped; // the reads that were left out, by reason
  */
 export function extract(input: Input, options: ExtractOptions = {}): Promise<StreamResult<ExtractFigures>> {
