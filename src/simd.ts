@@ -47,7 +47,11 @@ export function workspace(...sizes: number[]): Workspace | null {
   if (loaded === undefined) loaded = load();
   if (!loaded || end > MAX_BYTES) return null;
   const { memory } = loaded;
-  if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
+  try {
+    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
+  } catch {
+    return null;
+  }
   return { simd: loaded, buffer: memory.buffer, addresses };
 }
 

@@ -11,6 +11,9 @@ export type DeviceChoice = 'auto' | 'gpu' | 'cpu';
 const OPENING_COST = 150e6;
 const WARM_COST = 2e6;
 
+/** In any other, Dawn may crash the process, and drivers do not see the variables that are set for them. */
+const isMainThread = (): boolean => process.getBuiltinModule('node:worker_threads').isMainThread;
+
 /** The devices of one process. Each opens on first use and stays warm until `close`. */
 export class Devices {
   private readonly cpu = new CpuDevice();
@@ -21,13 +24,14 @@ export class Devices {
   /**
    * `gpu` is an adapter or an error. `auto` is the CPU for work that ends before an adapter could start on it, else a
    * hardware adapter, else whichever of the CPU and a software adapter should be faster by `estimate` (nanoseconds).
+   * In a worker thread it is always the CPU.
    */
   async choose(choice: DeviceChoice, estimate: (costs: DeviceCosts) => number = () => 0): Promise<Device> {
     if (choice === 'cpu') return this.cpu;
     if (choice === 'gpu') return (await this.openGpu({})) ?? this.refuse();
     const startCost = this.gpu ? WARM_COST : OPENING_COST;
     const cpuCost = estimate(CPU_COSTS);
-    if (cpuCost <= startCost) return this.cpu;
+    if (cpuCost <= startCost || !isMainThread()) return this.cpu;
     const softwarePays = startCost + estimate(LLVMPIPE_COSTS) < cpuCost;
     const gpu = await this.openGpu({ hardwareOnly: !softwarePays }).catch((error: unknown) => {
       if (error instanceof HamtileError) return undefined;
@@ -58,6 +62,7 @@ export class Devices {
 
   private async refuse(): Promise<never> {
     const { adapterAdvice } = await import('../gpu/adapters.js');
-    throw new HamtileError('device', `--device gpu needs a WebGPU adapter, and none was found.\n${adapterAdvice()}`);
+    const advice = isMainThread() ? adapterAdvice() : 'This is a worker thread: use the main one, or --device cpu.';
+    throw new HamtileError('device', `--device gpu needs a WebGPU adapter, and none was found.\n${advice}`);
   }
 }

@@ -2,7 +2,7 @@ import { type Kernel, type KernelInput, wordSize } from '../search/device.js';
 import { lowBits } from '../sequences/bits.js';
 
 /** Rows of a known-answer test: enough for the tallest tile. */
-export const KNOWN_ROWS = 33;
+const KNOWN_ROWS = 33;
 
 /** Row i ends in i Ts and is otherwise all A, so under either metric rows i and j are |i - j| apart. */
 export function knownInput(kernel: Kernel): KernelInput {

@@ -62,7 +62,8 @@ export class HostSearch {
   async run(plans: Plan[]): Promise<void> {
     const { team = ALONE } = this.settings;
     // Threads that share a pass all hash every row. Where there are passes enough to go round, each takes whole ones.
-    const goRound = plans.reduce((sum, { passes }) => sum + passes.length, 0) >= 4 * team.count;
+    const goRound =
+      plans.reduce((sum, { passes, passesDone }) => sum + passes.length - passesDone, 0) >= 4 * team.count;
     for (const plan of plans) {
       const isDealt = goRound && plan.left.size + plan.right.size <= WHOLE_PASS_ROWS;
       for (const pass of passesOf(plan)) {

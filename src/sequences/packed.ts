@@ -1,4 +1,5 @@
 import { withHugePages } from './huge-pages.js';
+
 /** The longest sequence that the engine takes. */
 export const MAX_LENGTH = 1024;
 

@@ -12,7 +12,7 @@ const MAX_WORDS = 2 ** 30 - 1;
 
 /** What became of a row that was not appended. */
 export const EMPTY = -1;
-export const HAS_UNKNOWN = -2;
+const HAS_UNKNOWN = -2;
 
 export interface PackRules {
   dropUnknown: boolean;

@@ -2,7 +2,7 @@ import { lowBits, lowestBit, reverseBits } from './bits.js';
 import { baseAt, lengthOf, MAX_LENGTH, type Packed, startOf, widthOf } from './packed.js';
 
 /** Where each base code sorts in byte order: A, C, G, N, T. */
-export const BYTE_ORDER = Uint8Array.of(0, 1, 2, 4, 3);
+const BYTE_ORDER = Uint8Array.of(0, 1, 2, 4, 3);
 
 /** The reverse complement of every sequence, under the same ids. */
 export function reverseComplements(packed: Packed): Packed {

@@ -1,35 +1,16 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Devices } from '../../src/devices/devices.js';
-import { GpuDevice } from '../../src/gpu/gpu-device.js';
 import { emptyUsage } from '../../src/search/device.js';
 import { KERNEL_ADAPTERS } from '../support/adapters.js';
 import { family, seededRandom } from './cases.js';
-import { openAdapter, run } from './harness.js';
+import { run } from './harness.js';
 import { naiveCluster, naivePairs } from './naive.js';
+import { openTampered, rewriteShaders } from './tampering.js';
 
 const input = family(seededRandom(1), 12, 8, 20);
 const options = { distance: 2 };
 const HAMMING = { metric: 'hamming', width: 1, unknown: 'none', ragged: false };
 const deviceError = (text) => ({ kind: 'device', message: expect.stringMatching(text) });
-
-/** Opens a device whose WebGPU object `tamper` has changed first. */
-async function openTampered(name, tamper = (_raw) => {}, limits = {}) {
-  const found = await openAdapter(name);
-  let raw: GPUDevice;
-  const requestDevice = async (descriptor) => {
-    raw = await found.adapter.requestDevice(descriptor);
-    tamper(raw);
-    return raw;
-  };
-  const device = await GpuDevice.open({ ...found, adapter: { limits: found.adapter.limits, requestDevice } }, limits);
-  onTestFinished(() => device.close());
-  return { device, raw };
-}
-
-const rewriteShaders = (change) => (raw) => {
-  const create = raw.createShaderModule.bind(raw);
-  raw.createShaderModule = (descriptor) => create({ ...descriptor, code: change(descriptor.code) });
-};
 
 describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
   test('a shader that does not compile is an error when the device opens', async () => {

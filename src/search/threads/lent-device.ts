@@ -14,6 +14,14 @@ import type { Plan } from '../plan.js';
 import { Mailbox } from './mailbox.js';
 import type { DeviceFacts, HitsReply, ThreadMessage } from './messages.js';
 
+/**
+ * Each thread has batches of its own and a copy of all the hits of a dispatch. These keep them within what the memory
+ * budget allows a thread, which the limits of a hardware adapter would not.
+ */
+const MAX_BATCH_BYTES = 2 ** 20;
+const MAX_TILES = 2 ** 17;
+const MAX_CELLS = 2 ** 28;
+
 const factsKey = (kernel: Kernel, length: number): string => `${keyOf(kernel)} ${length}`;
 
 /** The facts for the kernels of these plans. A crowded bucket may need its join's kernel without N. */
@@ -26,7 +34,14 @@ export function describeDevice(device: Device, plans: Plan[]): DeviceFacts {
       kernels.set(factsKey(kernel, length), facts).set(factsKey(kernel, 0), facts);
     }
   }
-  return { kind: device.kind, limits: device.limits, rowCost: device.costs.row, kernels };
+  const leastCellCost = [...kernels.values()].reduce((least, { cellCost }) => Math.min(least, cellCost), Infinity);
+  const limits = {
+    ...device.limits,
+    batchBytes: Math.min(device.limits.batchBytes, MAX_BATCH_BYTES),
+    tilesPerDispatch: Math.min(device.limits.tilesPerDispatch, MAX_TILES),
+    nanosecondsPerDispatch: Math.min(device.limits.nanosecondsPerDispatch, MAX_CELLS * leastCellCost),
+  };
+  return { kind: device.kind, limits, rowCost: device.costs.row, kernels };
 }
 
 /** An adapter as a thread sees it. Dawn is not safe outside the main thread, so that one computes the tiles. */

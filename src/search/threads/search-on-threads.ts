@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
@@ -14,9 +13,12 @@ import { describeDevice } from './lent-device.js';
 import { Mailbox } from './mailbox.js';
 import type { HitsReply, ThreadJob, ThreadMessage } from './messages.js';
 
+/** The `threadId` of a thread that has ended. */
+const ENDED = -1;
+
 /**
- * Runs plans as `HostSearch` does, with `count` threads that make the buckets. This
- * thread only runs the adapter and visits pairs. False, with nothing done, where the system refuses the threads.
+ * Runs plans as `HostSearch` does, with `count` threads that make the buckets. This thread only runs the adapter and
+ * visits pairs. False, with nothing done, where the system refuses the threads.
  */
 export async function searchOnThreads(
   plans: Plan[],
@@ -35,7 +37,7 @@ export async function searchOnThreads(
     const common = { plans: withSharedBlocks(plans), rules, isOneSet, parents, device: describeDevice(device, plans) };
     const claimed = inSharedMemory(new Int32Array(1));
     trimHeap();
-    if (!(await started)) return false;
+    if (!(await started) || workers.some(({ threadId }) => threadId === ENDED)) return false;
     await Promise.all(
       workers.map((worker, index) => {
         const job = { ...common, index, count, claimed, unvisited: inSharedMemory(new Int32Array(1)) };
@@ -44,8 +46,9 @@ export async function searchOnThreads(
     );
     return true;
   } finally {
-    // The next stage allocates as much as the threads have, so they must be gone.
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    // The next stage allocates as much as the threads have, so they must be gone. After a failure they may have sent
+    // more, which is not to reach the device or the caller.
+    await Promise.all(workers.map((worker) => worker.removeAllListeners('message').terminate()));
   }
 }
 
@@ -55,7 +58,7 @@ async function start(workers: Worker[]): Promise<void> {
     resourceLimits: { maxYoungGenerationSizeMb: 3 },
   });
   workers.push(worker.on('error', () => {}));
-  await once(worker, 'message');
+  await new Promise((resolve, reject) => worker.once('message', resolve).once('exit', reject));
 }
 
 /** A message keeps which blocks and which seeds are the same object. */
