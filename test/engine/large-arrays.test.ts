@@ -1,7 +1,8 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Forest } from '../../src/search/forest.js';
 import { DistinctCounter } from '../../src/sequences/distinct-counter.js';
 import { baseAt } from '../../src/sequences/packed.js';
+import { workspace } from '../../src/simd.js';
 import { seededRandom } from './cases.js';
 
 const LENGTH = 9;
@@ -43,4 +44,13 @@ test('a large forest keeps its sets as it moves to shared memory, and frees its 
   forest.unite(7, 2 ** 20 - 1);
   new Forest(forest.share()).unite(3, 7);
   expect([own.length, forest.find(2 ** 20 - 1)]).toEqual([0, 3]);
+});
+
+test('work for which WebAssembly gets no more memory is left to the plain paths', () => {
+  const grow = vi.spyOn(WebAssembly.Memory.prototype, 'grow').mockImplementationOnce(() => {
+    throw new RangeError('Unable to grow instance memory');
+  });
+  onTestFinished(() => grow.mockRestore());
+  expect(workspace(2 ** 26)).toBeNull();
+  expect(workspace(2 ** 26)).not.toBeNull();
 });
