@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { rowCountOf } from '../../../formats/columns/text-column.js';
+import { sortByKeys } from '../../../sequences/key-sort.js';
 import { NONE } from '../../../sequences/packed.js';
 import type { TextColumn } from '../../../sequences/rows.js';
 import type { Run } from '../../run.js';
@@ -65,10 +66,18 @@ export class AlleleCaller {
   async callUmis(rows: TallyRows, { starts, reads }: UmiRuns, passes?: Uint8Array): Promise<Int32Array> {
     const { signal, onProgress } = this.#run.context;
     const outcomes = new Int32Array(reads.length).fill(UNCALLED.fewReads);
-    for (let umi = 0; umi < reads.length; umi++) {
-      if (passes?.[umi] !== 0) outcomes[umi] = this.#call(this.#votes(rows, starts[umi], starts[umi + 1], reads[umi]));
-      if (umi % UMIS_AT_ONCE > 0) continue;
-      onProgress?.({ stage: 'label', done: umi, total: reads.length });
+    // UMIs of one allele follow each other, so that the aligner can keep the rows of their inserts' shared start.
+    const leaders = commonestInserts(rows, starts);
+    const { order } = sortByKeys(reads.length, (_, umis, keys, from, to) => {
+      for (let at = from; at < to; at++) keys[at] = leaders[umis[at]];
+      return false;
+    });
+    for (let done = 0; done < order.length; done++) {
+      const umi = order[done];
+      if (passes?.[umi] !== 0)
+        outcomes[umi] = this.#call(this.#votes(rows, starts[umi], starts[umi + 1], reads[umi], leaders[umi]));
+      if (done % UMIS_AT_ONCE > 0) continue;
+      onProgress?.({ stage: 'label', done, total: reads.length });
       await setImmediate();
       signal?.throwIfAborted();
     }
@@ -86,13 +95,15 @@ export class AlleleCaller {
 
   /**
    * A shape with more than half of a UMI's reads is its consensus whatever the others are, so those are not aligned.
-   * Inserts that cost nothing or have several reads come first.
+   * Inserts that cost nothing or have several reads come first, and then those nearest in byte order to the commonest,
+   * `leader`: they share the longest start with it.
    */
-  #votes({ insert, reads }: TallyRows, from: number, to: number, all: number): Map<Shape, number> {
+  #votes({ insert, reads }: TallyRows, from: number, to: number, all: number, leader: number): Map<Shape, number> {
     const votes = new Map<Shape, number>();
     const [early, late]: number[][] = [[], []];
     for (let row = from; row < to; row++) (this.#shapeOfInsert[insert[row]] === NONE ? late : early).push(row);
-    for (const row of early.concat(late.sort((a, b) => reads[b] - reads[a]))) {
+    late.sort((a, b) => reads[b] - reads[a] || Math.abs(insert[a] - leader) - Math.abs(insert[b] - leader));
+    for (const row of early.concat(late)) {
       if (this.#shapeOfInsert[insert[row]] === NONE) this.alignInsert(insert[row]);
       const shape = this.#shapes[this.#shapeOfInsert[insert[row]]];
       const weight = (votes.get(shape) ?? 0) + reads[row];
@@ -133,4 +144,12 @@ export class AlleleCaller {
     this.#alleleOfAnnotation.set(annotation, allele);
     return allele;
   }
+}
+
+function commonestInserts({ insert, reads }: TallyRows, starts: Uint32Array): Uint32Array {
+  return starts.subarray(0, -1).map((first, umi) => {
+    let best = first;
+    for (let row = first + 1; row < starts[umi + 1]; row++) if (reads[row] > reads[best]) best = row;
+    return insert[best];
+  });
 }
