@@ -3,32 +3,13 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { droppedOf, redone } from '../bulk/support.js';
-import { samtools } from '../cells/support.js';
 import { hamtile } from '../support/command.js';
-import { celltag, matrixOf, tag, tsv } from './support.js';
+import { bam, celltag, matrixOf, record, sam, tag, tsv } from './support.js';
 
 const [A, B, C] = ['AAACCTGAGTATGACA-1', 'CCACCTGCAGCCTATA-1', 'GGACCTGGTAAGTAGT-1'];
 const [X, Y] = ['AAACTGCT', 'TTTAGCAA'];
 const MATRIX = ['cell tag umis', `${A} ${X} 2`, `${A} ${Y} 3`, `${B} ${Y} 1`];
 
-const record = (bases, cell, umi) =>
-  [
-    'r',
-    4,
-    '*',
-    0,
-    0,
-    '*',
-    '*',
-    0,
-    0,
-    bases,
-    '*',
-    ...(cell ? [`CB:Z:${cell}`] : []),
-    ...(umi ? [`UB:Z:${umi}`] : []),
-  ].join('\t');
-const sam = (records) => `@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:1000\n${records.join('\n')}\n`;
-const bam = (records) => samtools(['view', '-b', '-'], sam(records));
 const v1 = (bases) => `TTACCGGT${bases}GAATTCGA`;
 
 test('a BAM file gives the distinct UMIs of listed cells, and accounts for every read', async () => {

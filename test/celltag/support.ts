@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { bench, recordsOf } from '../bulk/support.js';
+import { samtools } from '../cells/support.js';
 
 /** A distinct 8-mer for each number. */
 export const tag = (number) =>
@@ -34,3 +35,23 @@ export function celltag() {
     },
   };
 }
+
+/** An unaligned SAM line. */
+export const record = (bases, cell, umi) =>
+  [
+    'r',
+    4,
+    '*',
+    0,
+    0,
+    '*',
+    '*',
+    0,
+    0,
+    bases,
+    '*',
+    ...(cell ? [`CB:Z:${cell}`] : []),
+    ...(umi ? [`UB:Z:${umi}`] : []),
+  ].join('\t');
+export const sam = (records) => `@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:1000\n${records.join('\n')}\n`;
+export const bam = (records) => samtools(['view', '-b', '-'], sam(records));

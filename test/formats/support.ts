@@ -1,4 +1,5 @@
 import { Table } from 'apache-arrow';
+import writeExcelFile from 'write-excel-file/node';
 import { toText } from '../../src/formats/columns/cast.js';
 import { textAt } from '../../src/formats/columns/text-column.js';
 import { type Compression, type OutputFormatName, writeTable } from '../../src/formats/write-table.js';
@@ -85,3 +86,6 @@ export function randomRows(size: number, seed = 1): [string, number][] {
 }
 
 export const tsvOf = (rows: unknown[][]) => rows.map((row) => `${row.join('\t')}\n`).join('');
+
+export const workbook = (sheets: Record<string, unknown[][]>) =>
+  writeExcelFile(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();

@@ -1,10 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import writeExcelFile from 'write-excel-file/node';
-import { cells, randomRows, sequences } from './support.js';
-
-const workbook = (sheets: Record<string, unknown[][]>) =>
-  writeExcelFile(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();
+import { cells, randomRows, sequences, workbook } from './support.js';
 
 test('finds the table below a title and beside empty columns', async () => {
   const rows = randomRows(5000);

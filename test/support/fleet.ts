@@ -8,6 +8,14 @@ import { COMMAND } from './command.js';
 
 export const HAS_REDIS = isOnPath('redis-server');
 
+export async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await new Promise((resolve) => probe.close(resolve));
+  return port;
+}
+
 /** A process that a test has started, with the lines that it has printed. */
 class Service {
   lines: string[] = [];
@@ -41,12 +49,7 @@ export class TestRedis extends Service {
   }
 
   async start(flags: string[] = []) {
-    if (this.port === 0) {
-      const probe = createServer().listen(0, '127.0.0.1');
-      await once(probe, 'listening');
-      this.port = (probe.address() as AddressInfo).port;
-      await new Promise((resolve) => probe.close(resolve));
-    }
+    this.port ||= await freePort();
     const words = ['--bind', '127.0.0.1', '--port', String(this.port), '--save', '', '--dir', tmpdir()];
     return this.spawn('redis-server', [...words, '--dbfilename', `unused-${this.port}`, ...flags], /Ready to accept/);
   }
