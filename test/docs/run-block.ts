@@ -71,7 +71,7 @@ export async function runBlock({ language, code }: Block, servers: Servers) {
   expect(run.code, run.stderr).toBe(0);
 
   expect(run.stderr, 'a run made nothing').not.toMatch(
-    /^(read +0 |result .*\b(kept|clusters|barcodes|cells|molecules) 0\b)/m,
+    /^(read +0 |result +(.*, )?(kept|clusters|barcodes|cells|molecules) 0\b)/m,
   );
   for (const output of outputs) expectWritten(cwd, output);
   for (const [, result] of code.matchAll(/console\.log\(.*\); \/\/ (.*)/g)) {
