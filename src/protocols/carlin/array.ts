@@ -68,5 +68,7 @@ function interpolate(values: number[], share: number): number {
 export async function chooseArray({ inputs }: Run, name: ArrayName | undefined): Promise<TargetArray> {
   if (!inputs.arrayFile?.length) return layOutArray(BUILT_IN_ARRAYS[name ?? 'col1a1']);
   if (name) throw new HamtileError('usage', '--array and --array-file both name the array. Keep one.');
-  return layOutArray(await readJsonFile(inputs.arrayFile, arrayDefinition, 'an array definition'));
+  return layOutArray(
+    await readJsonFile(inputs.arrayFile, arrayDefinition, 'an array definition', 'docs/carlin-arrays.md'),
+  );
 }

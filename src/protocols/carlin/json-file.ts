@@ -12,6 +12,7 @@ export async function readJsonFile<Schema extends v.GenericSchema>(
   [source, extra]: Source[],
   schema: Schema,
   what: string,
+  page: string,
 ): Promise<v.InferOutput<Schema>> {
   if (extra) throw new HamtileError('usage', `${extra.name}: a run takes only one file as ${what}. Name that file.`);
   const text = 'chunks' in source ? await wholeText(source, MAX_BYTES, what) : '';
@@ -26,7 +27,7 @@ export async function readJsonFile<Schema extends v.GenericSchema>(
   for (const { path = [], type, expected, input, message } of ofFormat.length > 0 ? ofFormat : parsed.issues) {
     const key = path.map(({ key }) => (typeof key === 'number' ? `entry ${key + 1}` : JSON.stringify(key))).join(' ');
     const cause = expected === 'never' ? 'is not a known key' : type.endsWith('object') ? 'must be an object' : message;
-    faults.add(source.name, `${key} ${input === undefined ? 'is missing' : cause}. docs/carlin.md describes ${what}.`);
+    faults.add(source.name, `${key} ${input === undefined ? 'is missing' : cause}. ${page} describes ${what}.`);
   }
   faults.throwIfAny();
   return parsed.output;

@@ -34,7 +34,7 @@ export type Bank = v.InferOutput<typeof bankSchema>;
 export async function readBank(sources: Source[], array: string): Promise<Bank> {
   const inFolder = sources.filter(({ name }) => /(^|[/\\])bank\.json$/.test(name));
   const chosen = inFolder.length > 0 ? inFolder : sources;
-  const bank = await readJsonFile(chosen, bankSchema, 'an allele bank');
+  const bank = await readJsonFile(chosen, bankSchema, 'an allele bank', 'docs/carlin-bank.md');
   if (bank.array === array) return bank;
   const cause = `the bank is of the array "${bank.array}", and this run is of "${array}"`;
   throw new HamtileError('input', `${chosen[0].name}: ${cause}. Check --array, or build a bank of that array.`);

@@ -1,6 +1,6 @@
 import type { Cell } from '../../tables.js';
 
-/** What a bank says of an edited allele of a sample. docs/carlin.md derives them. */
+/** What a bank says of an edited allele of a sample. docs/carlin-bank.md derives them. */
 export interface Chances {
   bankCount: number;
   /** The chance that one edited cell gets this allele. */
