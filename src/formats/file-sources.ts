@@ -1,6 +1,6 @@
 import { createReadStream, fstatSync, readdirSync, type Stats, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { HamtileError } from '../errors.js';
 import { systemReason } from '../system-reason.js';
 import type { ByteSource } from './source.js';
@@ -8,9 +8,15 @@ import type { ByteSource } from './source.js';
 const CHUNK_BYTES = 2 ** 20;
 const CHUNKS_AHEAD = 4;
 
-/** What sits beside data files and holds no rows: hidden files, indexes, checksums and editors' locks. */
+/** What sits beside data files and holds no rows: hidden files, notes, indexes, checksums and editors' locks. */
 const SIDE_FILE =
-  /^(\.|~\$|(thumbs\.db|desktop\.ini)$|(md5|sha\d+)(sums?)?(\.txt)?$)|\.(bai|csi|fai|gzi|tbi|md5|sha\d+)$/i;
+  /^(\.|~\$|(thumbs\.db|desktop\.ini|readme(\.md|\.txt)?)$|(md5|sha\d+)(sums?)?(\.txt)?$)|\.(bai|csi|fai|gzi|tbi|md5|sha\d+)$/i;
+
+const READS_FILE = /\.(fastq|fq|bam)(\.\w+)?$/i;
+/** Sheets, references, reports and raw signal. Older sequencers wrote their reads to `.txt` files. */
+const COMPANION_FILE =
+  /((?<!qseq|sequence|fastq|fq)\.txt|\.(csv|tsv|xlsx?|json|ini|ya?ml|xml|md|html?|pdf|docx?|png|zip|log|sh|fa|fasta|fna|gtf|gff3?|bed|pod5|fast5))(\.gz)?$/i;
+const MOST_NAMED = 5;
 
 export interface FileSource extends ByteSource {
   /** The same for every path to one file; see `identityOf`. */
@@ -24,10 +30,25 @@ export function identityOf(stats: Stats): string | undefined {
   return stats.isFile() && stats.ino !== 0 ? `${stats.dev}:${stats.ino}` : undefined;
 }
 
-/** A file or pipe, or the data files inside a folder and `depth` levels below it, with `lane2` before `lane10`. */
+/**
+ * A file or pipe, or the data files inside a folder and `depth` levels below it, with `lane2` before `lane10`. A folder
+ * with FASTQ or BAM files stands for its reads alone.
+ */
 export function fileSources(path: string, warnings: string[], depth = 0): FileSource[] {
   const stats = inspect(path, () => statSync(path));
   if (!stats.isDirectory()) return [fileSource(path, stats)];
+  const sources = folderSources(path, warnings, depth);
+  if (!sources.some(({ name }) => READS_FILE.test(name))) return sources;
+  const isCompanion = ({ name }: FileSource): boolean => COMPANION_FILE.test(name);
+  const others = sources.filter(isCompanion).map(({ name }) => relative(path, name));
+  if (others.length > MOST_NAMED) others.splice(MOST_NAMED, Infinity, `and ${others.length - MOST_NAMED} more`);
+  if (others.length > 0) {
+    warnings.push(`${path}: these files were not taken for reads: ${others.join(', ')}.`);
+  }
+  return sources.filter((source) => !isCompanion(source));
+}
+
+function folderSources(path: string, warnings: string[], depth: number): FileSource[] {
   const padded = (name: string): string => `${name.replace(/\d+/g, (digits) => digits.padStart(20, '0'))}\0${name}`;
   const names = inspect(path, () => readdirSync(path)).filter((name) => !SIDE_FILE.test(name));
   const sources: FileSource[] = [];
@@ -38,7 +59,7 @@ export function fileSources(path: string, warnings: string[], depth = 0): FileSo
     if (!innerStats.isDirectory()) sources.push(fileSource(inner, innerStats));
     else if (depth === 0) folders.push(name);
     else if (inspect(inner, () => readdirSync(inner)).some((one) => !SIDE_FILE.test(one)))
-      sources.push(...fileSources(inner, warnings, depth - 1));
+      sources.push(...folderSources(inner, warnings, depth - 1));
     else warnings.push(`${inner}: the folder has no files, and was left out.`);
   }
   const inside = `Folders inside it are read only when they are named, as in ${join(path, folders[0] ?? '')}.`;

@@ -92,8 +92,8 @@ test('files of one folder are pooled with a warning, unless a sheet names each',
 
 test('a stray file in the last folder is refused before the first sample is worked on', async () => {
   const { run, input, write, output } = barcodeFolders();
-  write('pass/barcode07/notes.txt', 'low yield\n');
-  await expect(run(input, { preset: '10x-3p-v3' })).rejects.toThrow(/notes.txt: its format is .*reads are needed/);
+  write('pass/barcode07/notes.fq', 'low yield\n');
+  await expect(run(input, { preset: '10x-3p-v3' })).rejects.toThrow(/notes.fq: its format is .*reads are needed/);
   expect(existsSync(join(output, '.hamtile/steps/subreads-barcode01'))).toBe(false);
 });
 
