@@ -23,6 +23,16 @@ describe('bodies', () => {
     },
   );
 
+  test("curl's two slips are refused: a file's name without @, and -d, which strips line ends", async () => {
+    const post = (body: string) => server.post(TSV, body, { 'Content-Type': 'application/x-www-form-urlencoded' });
+    for (const body of ['run 7/barcodes.tsv.gz', 'ACGTACGT'.repeat(200)]) {
+      expect(await json(post(body))).toMatchObject({ status: 400, detail: expect.stringContaining('--data-binary @') });
+    }
+    for (const body of ['ACGTACGT', JSON.stringify({ sequences: Array(200).fill('ACGTACGT') })]) {
+      expect(await text(post(body))).toContain('0\tACGTACGT\t');
+    }
+  });
+
   test('JSON lists, JSON rows and Arrow give the same clusters', async () => {
     const sequences = ['AAAAAAAA', 'AAAAAAAT', 'CCCCCCCC', 'CCCCCCGG'];
     const counts = [10, 2, 5, 1];
