@@ -122,3 +122,13 @@ test('faults of the barcode file and the sheet are reported together', async () 
   };
   await expect(go(input, files)).rejects.toThrow(/s.csv line 3.*b.csv line 3/s);
 });
+
+test('a sample whose reads mostly count for no barcode is warned of', async () => {
+  const { go, write } = bench('barseq');
+  const inputs = [
+    write('good.fastq', READS),
+    write('bad.fastq', fastq([...times(30, 'T'.repeat(20)), ...times(10, A)])),
+  ];
+  const { warnings } = await go(inputs, { reference: write('HET.txt', BARCODES) });
+  expect(warnings).toEqual([expect.stringMatching(/^bad: only 10 of 40 reads count for a barcode/)]);
+});

@@ -108,3 +108,13 @@ test('a barcode runs to the last end marker that --between allows', async () => 
   }
   await expect(go(input, { ...settings, between: '2000' })).rejects.toThrow('at most 1024 bases');
 });
+
+test('swapped markers are warned of in the terms of the protocol', async () => {
+  const { go, write } = bench('clusterseq');
+  const [input, taglist] = [write('run1.fastq', READS), write('taglist.txt', 'run1 CTAG\n')];
+  const { warnings } = await go(input, { leftFlank: 'TTTT', rightFlank: 'AAAA', taglist });
+  expect(warnings).toEqual([
+    expect.stringContaining('run1.fastq: nearly all reads lack the markers'),
+    expect.stringContaining('no read with the tag CTAG'),
+  ]);
+});

@@ -108,3 +108,18 @@ test.skipIf(!hasTestData)("agrees with flexiplex's calls on real reads", async (
   expect(same.length / both.length).toBeGreaterThanOrEqual(0.97);
   expect(ours.length / published.length).toBeGreaterThanOrEqual(0.9);
 });
+
+test("a preset whose UMI is longer than the library's is warned of", async () => {
+  const { run, write } = setUp();
+  const start = `CTACACGACGCTCTTCCGATCT${random.text(16)}`;
+  const reads = Array.from({ length: 60 }, () => start + random.text(10) + TAIL.slice(12));
+  const input = write('in.fastq', fastq(reads.map((bases) => ['r', bases, 'I'.repeat(bases.length)])));
+  expect((await run(input, { preset: '10x-3p-v2' })).warnings).toEqual([]);
+  expect((await run(input, { preset })).warnings).toEqual([expect.stringContaining('60 of 60 UMIs end in TT')]);
+});
+
+test('10x reads under the preset of another kind of library are warned of', async () => {
+  const { run, simulate } = setUp();
+  const { warnings } = await run(simulate().input, { preset: 'sbrna-seq' });
+  expect(warnings).toEqual([expect.stringContaining('subreads have a barcode. Check --preset')]);
+});

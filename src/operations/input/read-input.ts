@@ -10,12 +10,15 @@ import type { Monitor } from '../../progress.js';
 import { ReadColumns } from '../../reads/columns.js';
 import type { Correction } from '../../reads/correction.js';
 import { Extraction } from '../../reads/extraction.js';
+import { flankAdvice, type ReadSample, sampleReads } from '../../reads/flank-advice.js';
 import { Reads, type Step, textField } from '../../reads/reads.js';
 import { recordDropped, type Summary } from '../../summary.js';
 import { requireCompanions } from '../options/companions.js';
 import type { InputOptions } from '../options/input-options.js';
 import type { OpenInput, ReadSettings } from './open-input.js';
 import { asReads } from './table-as-reads.js';
+
+export const NEARLY_ALL_DROPPED = 'Nearly all reads were dropped';
 
 /** Turns the sources, a lane at a time, into tables of fields. It tallies in the summary the reads that it drops. */
 export class ReadInput {
@@ -27,6 +30,8 @@ export class ReadInput {
   readonly #mates: MateSettings;
   readonly #cuts: boolean;
   #kept = 0;
+  /** From the first batch in which a read lacked its flanks. */
+  #sample: ReadSample | undefined;
   readonly #dropped = new Map<string, number>();
 
   /** Without `cuts`, only the files of sequencers are looked at, for their mates. */
@@ -154,6 +159,7 @@ export class ReadInput {
         counts[dropped[row]] += records.counts ? records.counts[row] : 1;
       }
       for (let code = 1; code < reasons.length; code++) this.#drop(reasons[code], rows[code], counts[code]);
+      if (this.#dropped.get('noFlanks')) this.#sample ??= sampleReads(reads);
       this.#kept += rows[0];
       const survivors = kept.subarray(0, rows[0]);
       const batch = columns.batch(reads, survivors);
@@ -195,7 +201,9 @@ export class ReadInput {
 
   #warnOfLosses(): void {
     for (const [reason, rows] of this.#dropped) {
-      if (rows > 9 * this.#kept) this.#warn(`Nearly all reads were dropped: ${ADVICE[reason]}.`);
+      if (rows <= 9 * this.#kept) continue;
+      const found = reason === 'noFlanks' && this.#sample && flankAdvice(this.#sample, this.#settings);
+      this.#warn(`${NEARLY_ALL_DROPPED}: ${found || ADVICE[reason]}.`);
     }
   }
 

@@ -1,7 +1,7 @@
 import { HamtileError } from '../../errors.js';
 import { sampleOfFile } from '../../formats/reads/file-names.js';
 import { unlike } from '../bulk/count-matrix.js';
-import { recordFates } from '../bulk/read-fates.js';
+import { keptReads, recordFates } from '../bulk/read-fates.js';
 import { lastPart, samplesInput, samplesOfFiles } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';
@@ -47,6 +47,12 @@ export const barseq: Protocol<typeof settingsSchema.entries> = {
         ...done.map(({ tallies }) => tallies?.[row].count ?? 0),
       ]);
       await run.writeTable('matrix.tsv', tableOfRows([...corner, ...names], rows));
+    }
+    for (const sample of until === 'tabulate' ? done : []) {
+      const [counted, reads] = [keptReads(sample), sample.reads].map(Math.round);
+      if (counted >= reads / 2) continue;
+      const way = 'Check --reference, and that --trim-start and --truncate leave just the barcode';
+      run.warn(`${sample.name}: only ${counted} of ${reads} reads count for a barcode. ${way}.`);
     }
     recordFates(run.summary, done);
     Object.assign(run.summary, { samples: done.length });

@@ -5,6 +5,7 @@ import { toText } from '../../formats/columns/cast.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { count } from '../../operations/count.js';
 import { extract } from '../../operations/extract.js';
+import { NEARLY_ALL_DROPPED } from '../../operations/input/read-input.js';
 import { recordBatch, textField } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import { parseRange } from '../../reads/flanks.js';
@@ -20,6 +21,8 @@ import type { Library } from './taglist.js';
 export const COUNTS_FILE = 'counts.arrows';
 const READS_FILE = 'reads.arrows';
 const READ_COLUMNS = ['tag', 'sequence', 'quality'];
+const NO_MARKERS =
+  'nearly all reads lack the markers. A read must be its tag, --left-flank, the barcode and --right-flank, in that order. Check them and --between.';
 
 export type SplitFigures = Omit<ReadFates, 'name'> & { cycles?: CycleFigures };
 
@@ -58,6 +61,10 @@ export function splitStep(run: Run, library: Library, stem: string, settings: Se
       }
     }
     await files.writeTable(READS_FILE, { schema, batches: batches() });
+    // The advice on patterns does not fit: the user gave markers.
+    split.summary.warnings = split.summary.warnings.map((warning) =>
+      warning.startsWith(NEARLY_ALL_DROPPED) ? `${library.sources[0].name}: ${NO_MARKERS}` : warning,
+    );
     const { noPatternMatch: noFlanks = 0, ...others } = droppedBy(split.summary);
     return { reads: split.summary.count, dropped: { ...others, noFlanks }, cycles: split.summary.cycles.R1 };
   });
@@ -86,6 +93,8 @@ export function maskStep(
     const grouping = { groupBy: ['tag'], feature: 'sequence', umi: 'none', countColumn: 'none' };
     const counted = await run.operate(count, [listed], grouping);
     await files.writeTable(COUNTS_FILE, counted);
+    // These can only warn of the step's own files being empty, and each tag without reads is reported later.
+    masked.summary.warnings = counted.summary.warnings = [];
     return droppedBy(masked.summary, counted.summary);
   });
 }

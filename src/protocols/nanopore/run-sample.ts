@@ -20,11 +20,15 @@ import { umiFollowsBarcode } from './layout.js';
 import type { Plan } from './plan.js';
 import { adapterTable, barcodeBlocks, readFigures } from './report.js';
 import { findShortlist } from './shortlist.js';
-import { surveySample, usedBarcodes } from './survey.js';
+import { type Survey, surveySample, usedBarcodes } from './survey.js';
 import { writeReads } from './write-reads.js';
 
 /** The columns of samples.tsv that stay empty without alignments. */
 const NEEDS_GENES = /mapped|counted|molecules|outliers|genes|saturation/;
+
+/** The share that a stage keeps without a warning. Another kit's short adapters are found in many reads by chance. */
+const [LEAST_WITH_BARCODE, LEAST_KEPT] = [0.6, 0.2];
+const FEWEST_UMIS_TO_JUDGE = 50;
 
 /** What a sample is counted against. */
 export interface SampleReferences {
@@ -86,7 +90,8 @@ export async function runSample(
   const own = readFigures(step.value, survey, counts);
   const { reads: _, reads_counted_in_cells: __, ...counted } = sampleFigures(result, tally.rows);
   const figures = { ...own, ...counted, threshold: shortlist.threshold };
-  for (const warning of losses(figures, isAligned, settings)) run.warn(`${sample.name}: ${warning}`);
+  for (const warning of [...losses(figures, isAligned, settings), ...overlongUmis(survey)])
+    run.warn(`${sample.name}: ${warning}`);
   const blocks = isAligned
     ? sampleBlocks(result, tally, [], 'Subreads')
     : ['No --genome was given, so no genes were counted.'];
@@ -113,7 +118,7 @@ async function writeGenes(
 
 type Figures = ReturnType<typeof readFigures> & Omit<ReturnType<typeof sampleFigures>, 'reads_counted_in_cells'>;
 
-/** Names the first stage that lost nearly everything. */
+/** Names the first stage that lost too much. */
 function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuality }: Plan['settings']): string[] {
   const { subreads, cells, reads_with_barcode: barcoded, reads_mapped: mapped, reads_counted: counted } = figures;
   const found = barcoded + figures.barcodes_ambiguous + figures.barcodes_unmatched;
@@ -138,6 +143,15 @@ function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuali
       `cells pass the filters. Check --min-genes (${minGenes}) and --max-mitochondrial`,
     ],
   ] as const;
-  const lost = stages.slice(0, isAligned ? undefined : 2).find(([left, before]) => left < before / 5);
+  const lost = stages
+    .slice(0, isAligned ? undefined : 2)
+    .find(([left, before], stage) => left < before * (stage === 0 ? LEAST_WITH_BARCODE : LEAST_KEPT));
   return lost ? [`only ${lost[0]} of ${lost[1]} ${lost[2]}.`] : [];
+}
+
+/** One random UMI in 16 ends in TT. In every 10x kit, T is what follows the UMI. */
+function overlongUmis({ umis: { all, endingInTT } }: Survey): string[] {
+  if (all < FEWEST_UMIS_TO_JUDGE || endingInTT <= all / 2) return [];
+  const way = 'Check the version in --preset: 10x-3p-v2, 10x-5p-v1 and 10x-5p-v2 have 10 bases, and later kits 12';
+  return [`${endingInTT} of ${all} UMIs end in TT, so the real UMI is probably shorter. ${way}.`];
 }
