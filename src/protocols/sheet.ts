@@ -52,13 +52,14 @@ export async function readSheet<Key extends string>(
     if (!sheet) continue;
     const before = rows.length;
     const used = new Set<number>(sheet.positions.values());
+    const wrong: WrongCell[] = [];
     for (const { place, cells: given } of sheet.rows) {
       const cellOf = (key: Key): string => given[sheet.positions.get(key) ?? -1] ?? '';
       if (given.every((cell) => cell === '') || (shape.skipWithout && cellOf(shape.skipWithout) === '')) continue;
       const cells = {} as Record<Key, string>;
       for (const [key, column] of columns) {
         const header = sheet.headers[sheet.positions.get(key) ?? -1];
-        const refuse = (fault: string): void => faults.add(place, `"${header}" ${fault}`);
+        const refuse = (fault: string): void => void wrong.push({ place, header, fault });
         cells[key] = cellOf(key) === '' ? '' : normalForm(cellOf(key), column, refuse);
         if (header !== undefined && column.required === 'cells' && cells[key] === '') refuse('is empty. Fill it in.');
         if (!column.unique || cells[key] === '') continue;
@@ -69,9 +70,35 @@ export async function readSheet<Key extends string>(
       const others = sheet.headers.flatMap((header, index) => (used.has(index) ? [] : [[header, given[index] ?? '']]));
       rows.push({ place, cells, others: new Map(others as [string, string][]) });
     }
+    reportCells(wrong, rows.length - before, source.name, faults);
     if (rows.length === before) faults.add(source.name, 'the sheet has no rows. Check that it is the right file.');
   }
   return rows;
+}
+
+interface WrongCell {
+  place: string;
+  header: string;
+  fault: string;
+}
+
+const FEWEST_ROWS_TO_SUM_UP = 6;
+
+/** A column that is wrong in every row is one mistake, and most often the wrong file. */
+function reportCells(wrong: WrongCell[], rows: number, name: string, faults: Faults): void {
+  const places = new Map<string, Set<string>>();
+  for (const { place, header } of wrong) places.set(header, (places.get(header) ?? new Set<string>()).add(place));
+  const summedUp = new Set<string>();
+  for (const { place, header, fault } of wrong) {
+    if (summedUp.has(header)) continue;
+    faults.add(place, `"${header}" ${fault}`);
+    if (rows < FEWEST_ROWS_TO_SUM_UP || places.get(header)?.size !== rows) continue;
+    summedUp.add(header);
+    faults.add(
+      name,
+      `"${header}" is wrong in all ${rows} rows. Check that it is the right file, after the right flag.`,
+    );
+  }
 }
 
 function normalForm(cell: string, { kind, choices }: SheetColumn, refuse: (fault: string) => void): string {

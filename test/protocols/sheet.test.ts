@@ -64,3 +64,13 @@ test('reports a missing column and every wrong cell together', async () => {
 test.each(['', 'sample,index\n'])('refuses the empty sheet %j', async (content) => {
   await expect(read(content)).rejects.toThrow(/^sheet: /);
 });
+
+test('a column that is wrong in every row is one fault, and one that is wrong in most lists them', async () => {
+  const rows = Array.from({ length: 8 }, (_, row) => `s${row},liver\n`).join('');
+  const faultsOf = (text: string) => read(text).catch(({ message }) => message.split('\n'));
+  expect(await faultsOf(`sample,index\n${rows}`)).toEqual([
+    expect.stringContaining('line 2: "index" must be bases'),
+    expect.stringContaining('"index" is wrong in all 8 rows'),
+  ]);
+  expect(await faultsOf(`sample,index\n${rows}s8,ACGT\n`)).toHaveLength(8);
+});
