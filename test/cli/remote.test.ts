@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Connection, serverUrl } from '../../src/cli/remote/connection.js';
 import { download } from '../../src/cli/remote/download.js';
 import { fillUpload } from '../../src/cli/remote/upload.js';
@@ -61,4 +61,13 @@ test.each([206, 200])('a cut download asks for the rest, and is whole when the a
     else reply.writeHead(200, { 'Content-Length': 8, Connection: 'close' }).end('ACG');
   });
   expect([await text(download(server, '/')), ranges]).toEqual(['ACGTTGCA', [undefined, 'bytes=3-']]);
+});
+
+test('a conversion that outlasts the wait for a reply is not asked for again', async () => {
+  const server = await connectTo((_, reply) => reply.end());
+  await server.send('GET', '/healthz');
+  const timeout = new TypeError('fetch failed', { cause: { code: 'UND_ERR_HEADERS_TIMEOUT' } });
+  const fetching = vi.spyOn(globalThis, 'fetch').mockRejectedValueOnce(timeout);
+  onTestFinished(() => fetching.mockRestore());
+  await expect(text(download(server, '/v1/jobs/1/result?format=tsv'))).rejects.toThrow(/five minutes.*\.arrows/);
 });

@@ -49,6 +49,11 @@ export class Connection {
   async send(method: string, path: string, init: RequestInit & { headers?: object } = {}): Promise<Response> {
     const headers = { ...this.#headers, ...init.headers };
     const response = await fetch(this.url + path, { ...init, method, headers }).catch((error) => {
+      // fetch waits five minutes for a reply. The server drops a conversion when its client leaves, so no try would end.
+      if (error.cause?.code === 'UND_ERR_HEADERS_TIMEOUT' && path.includes('/result')) {
+        const way = 'Write it to a .arrows file, which the server need not convert, and use hamtile convert on that';
+        throw new HamtileError('limit', `${this.url}: the result was not ready to download in five minutes. ${way}.`);
+      }
       throw networkSetback(error);
     });
     if (response.ok) {
