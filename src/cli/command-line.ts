@@ -16,7 +16,10 @@ export async function runCommandLine([name, ...words]: string[]): Promise<void> 
     return print(overview);
   }
   if (!Object.hasOwn(COMMANDS, name)) {
-    const hint = suggest(name, Object.keys(COMMANDS));
+    const protocols = Object.keys((await COMMANDS.run()).subcommands ?? {});
+    const hint = protocols.includes(name.toLowerCase())
+      ? ` Did you mean run ${name.toLowerCase()}?`
+      : suggest(name, Object.keys(COMMANDS));
     throw new HamtileError('usage', `Unknown command "${name}".${hint} See hamtile --help.`);
   }
   return runCommand(name, await COMMANDS[name](), words);

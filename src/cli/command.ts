@@ -15,6 +15,8 @@ export interface Command<Entries extends v.ObjectEntries = v.ObjectEntries> {
   /** Lines that help shows under the description, as they are. */
   details?: string[];
   options: v.StrictObjectSchema<Entries, undefined>;
+  /** Headings under which help lists some of the options, by key, after the others. */
+  sections?: Record<string, string[]>;
   /** Keys of list options whose values are paths, and so are not split at commas. */
   pathLists?: string[];
   /** Commands that are named by the first word after this one's name. */

@@ -24,15 +24,22 @@ export async function overviewHelp(commands: Commands): Promise<string> {
 }
 
 export async function commandHelp(name: string, command: Command): Promise<string> {
-  const rows = describeOptions(command.options).map(
-    (option): Row => [`${option.short ? '' : '    '}${optionTerm(option)}`, optionText(option)],
-  );
+  const sections = Object.entries(command.sections ?? {});
+  const rowsUnder = (heading?: string): Row[] =>
+    describeOptions(command.options)
+      .filter(({ key }) => sections.find(([, keys]) => keys.includes(key))?.[0] === heading)
+      .map((option) => [`${option.short ? '' : '    '}${optionTerm(option)}`, optionText(option)]);
+  const lists: [string, Row[]][] = [
+    ['Options', [...rowsUnder(), ['-h, --help', 'Show this text.']]],
+    ...sections.map(([heading]): [string, Row[]] => [heading, rowsUnder(heading)]),
+  ];
+  const listed = lists.flatMap(([heading, rows]) => (rows.length > 0 ? `${heading}:\n${twoColumns(rows)}\n` : []));
   return [
     `Usage: ${usageLine(name, command)}`,
     wrap(command.description, WIDTH).join('\n'),
     ...(command.subcommands ? [await listCommands(command.subcommands)] : []),
     ...(command.details ? [command.details.join('\n')] : []),
-    `Options:\n${twoColumns([...rows, ['-h, --help', 'Show this text.']])}\n`,
+    listed.join('\n'),
   ].join('\n\n');
 }
 

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { HamtileError } from '../errors.js';
-import { describeOptions } from '../operations/options/describe-options.js';
+import { describeOptions, type OptionDescription } from '../operations/options/describe-options.js';
 import { suggest } from '../operations/options/suggest.js';
 import type { Arguments, Command } from './command.js';
 
@@ -17,7 +17,10 @@ export function parseArguments(name: string, command: Command, words: string[]):
 
   const refuse = (fault: string): HamtileError => new HamtileError('usage', `${fault} See hamtile ${name} --help.`);
   const { operands, given }: Arguments = { operands: [], given: {} };
+  const end = tokens.find(({ kind }) => kind === 'option-terminator')?.index ?? words.length;
   for (const token of tokens) {
+    const meant = token.index < end && misdashed(words[token.index], options);
+    if (meant) throw refuse(`Unknown option ${words[token.index]}. Did you mean ${meant}?`);
     if (token.kind === 'positional') operands.push(token.value);
     if (token.kind !== 'option') continue;
     const negated = options.find(({ flag, type }) => type === 'boolean' && token.rawName === `--no-${flag.slice(2)}`);
@@ -37,4 +40,12 @@ export function parseArguments(name: string, command: Command, words: string[]):
   }
   if (!command.operands && operands.length > 0) throw refuse(`Unexpected argument "${operands[0]}".`);
   return { operands, given };
+}
+
+/** The flag behind `-output`, which would be `-o utput`, or behind the long dash that word processors put in. */
+function misdashed(word: string, options: OptionDescription[]): string | undefined {
+  const name = /^(?:-(?=\w[\w-])|-?[\u2010-\u2015\u2212]+-?)([^=]+)/.exec(word)?.[1];
+  if (name === undefined) return undefined;
+  if (options.some(({ short }) => short === name)) return `-${name}`;
+  return options.find(({ flag }) => flag === `--${name}`)?.flag;
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { isArrowRecordBatch, isArrowTable, type RecordBatch, type Table } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
@@ -22,6 +23,10 @@ export function toSources(input: Input, role: string, warnings: string[], depth 
     throw new HamtileError('usage', `${role} is an empty array. Give at least one table or file.`);
   return parts.flatMap((part, index): Source | Source[] => {
     const name = parts.length > 1 ? `${role}[${index}]` : role;
+    if (typeof part === 'string' && /^[ACGTUN]{4,}$/i.test(part) && !existsSync(part)) {
+      const way = 'Give sequences as an Arrow table, or as bytes: Buffer.from(sequences.join("\\n"))';
+      throw new HamtileError('usage', `${name}: a string is a path, and "${part.slice(0, 40)}" is DNA. ${way}.`);
+    }
     if (typeof part === 'string') return fileSources(part, warnings, depth);
     if (part instanceof URL && part.protocol === 'file:') return fileSources(fileURLToPath(part), warnings, depth);
     if (part instanceof Uint8Array)

@@ -3,6 +3,8 @@ import { HamtileError } from '../../errors.js';
 import { FILE_FORMATS, RESULT_FORMATS } from '../../formats/file-formats.js';
 import { chooseOutput, OUTPUT_FORMATS } from '../../formats/write-table.js';
 import type { AnyOperation } from '../../operations/operation.js';
+import { extractionInputs, extractionOptions } from '../../operations/options/extraction-options.js';
+import { tableOptions } from '../../operations/options/input-options.js';
 import { names } from '../../operations/options/option.js';
 import type { Summary } from '../../summary.js';
 import type { Arguments, Command } from '../command.js';
@@ -30,6 +32,13 @@ export function operationCommand(operation: AnyOperation): Command {
       ...operation.options.entries,
       ...(operation.fileFormat ? fileRunOptions : RUN_OPTIONS.entries),
     }),
+    sections: {
+      ...('leftFlank' in operation.options.entries && {
+        'Cutting barcodes out of reads': Object.keys({ ...extractionInputs, ...extractionOptions }),
+      }),
+      'If a file is misread': [...Object.keys(tableOptions), 'decimalMark'],
+      'Where it runs': ['device', 'maxMemory', 'threads', 'shards', 'server'],
+    },
     pathLists: Object.keys(operation.extraInputs),
     run: (options, typed) => runOperation(operation, options, typed),
   };
