@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Four workers with a GPU each: sbatch workers.sbatch redis://HOST:6379 /shared/hamtile
+# Four workers with a GPU each: sbatch workers.sbatch redis://HOST:6379 /nfs/hamtile
 #SBATCH --job-name=hamtile-worker
 #SBATCH --array=1-4
 #SBATCH --gres=gpu:1

@@ -24,7 +24,10 @@ export interface GeneAssigner {
 /** Those of Cell Ranger and STARsolo, featureCounts, Drop-seq, and HTSeq. */
 export const GENE_TAGS = ['GX', 'XT', 'GE', 'gn', 'GN', 'XF'];
 
-const UNASSIGNED = /^(?:-?|NA|Unassigned.*|__.*|CODING|UTR|INTRONIC|INTERGENIC|RIBOSOMAL)$/;
+/** What Drop-seq's tools write in `XF`, where HTSeq writes a gene. */
+export const REGION_KINDS = ['CODING', 'UTR', 'INTRONIC', 'INTERGENIC', 'RIBOSOMAL'];
+
+const UNASSIGNED = new RegExp(`^(?:-?|NA|Unassigned.*|__.*|${REGION_KINDS.join('|')})$`);
 const AMBIGUOUS = /^(?:__ambiguous|Unassigned_Ambiguity)/;
 const [SEMICOLON, COMMA, UNDERSCORE] = Buffer.from(';,_');
 

@@ -64,6 +64,14 @@ test.each(['GX', 'GE'])('a %s tag with several genes is dropped, as in dedup', a
   expect(droppedRows(result.summary)).toEqual({ severalGenes: 4, noFeature: 1 });
 });
 
+test("Drop-seq's kinds of region in XF are not taken for genes, and are counted when asked for", async () => {
+  const rows = table(['XF UB', 'INTERGENIC ACGT', 'UTRN ACGT']);
+  const result = await run('count', rows);
+  expect(lines(result)).toEqual(['XF reads molecules', 'UTRN 1 1']);
+  expect(droppedRows(result.summary)).toEqual({ noFeature: 1 });
+  expect(lines(await run('count', rows, { feature: 'XF' }))).toContain('INTERGENIC 1 1');
+});
+
 test("a table's own features may hold any punctuation", async () => {
   expect(lines(await run('count', table(['feature umi', 'a;b ACGT'])))).toContain('a;b 1 1');
 });

@@ -1,4 +1,4 @@
-import { GENE_TAGS, namesSeveralGenes } from '../../alignments/genes.js';
+import { GENE_TAGS, namesSeveralGenes, REGION_KINDS } from '../../alignments/genes.js';
 import { HamtileError } from '../../errors.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
@@ -34,6 +34,7 @@ type Test = [reason: string, column: TextColumn, fails: (column: TextColumn, row
 const [HYPHEN, LETTER_N, LETTER_A] = Buffer.from('-NA');
 const UNASSIGNED = Buffer.from('Unassigned');
 const TWO_UNDERSCORES = Buffer.from('__');
+const REGIONS = REGION_KINDS.map((kind) => Buffer.from(kind));
 
 export async function readTally(run: EngineRun, inputs: Inputs, options: CountOptions): Promise<Tally> {
   const { summary } = run;
@@ -86,7 +87,8 @@ async function* countableRows(
   const holdsDna = keys.map(
     (index) => firstBatch !== undefined && mostly(sampleText(firstBatch.column(index)), isBarcode),
   );
-  const isGeneTag = GENE_TAGS.includes(nameOf(keys[keys.length - 1]));
+  const featureName = nameOf(keys[keys.length - 1]);
+  const isGeneTag = GENE_TAGS.includes(featureName);
   const mark = decimalMarkOf(table, options);
   for await (const batch of table.batches) {
     const { size, place } = batch;
@@ -101,6 +103,7 @@ async function* countableRows(
       ['noUmi', sequences, isMissing],
     ];
     if (isGeneTag) tests.unshift(['severalGenes', features, hasSeveralGenes]);
+    if (featureName === 'XF' && options.feature === undefined) tests.unshift(['noFeature', features, isRegionKind]);
     if (umi !== null && counts) tests.push(['zeroCount', sequences, (_, row) => counts[row] === 0]);
     yield withoutFailing({ size, sequences, counts, groups, place }, tests, summary);
   }
@@ -148,6 +151,11 @@ function isMissing({ bytes, offsets }: TextColumn, row: number): boolean {
 /** Also featureCounts' `Unassigned_...` and HTSeq's `__no_feature` and its like. */
 function isUnassigned(column: TextColumn, row: number): boolean {
   return isMissing(column, row) || hasPrefix(column, row, UNASSIGNED) || hasPrefix(column, row, TWO_UNDERSCORES);
+}
+
+function isRegionKind(column: TextColumn, row: number): boolean {
+  const length = column.offsets[row + 1] - column.offsets[row];
+  return REGIONS.some((kind) => kind.length === length && hasPrefix(column, row, kind));
 }
 
 function hasSeveralGenes({ bytes, offsets }: TextColumn, row: number): boolean {
