@@ -66,6 +66,9 @@ export async function runBlock({ language, code }: Block, servers: Servers) {
     no_proxy: '127.0.0.1',
     URL: url,
     HAMTILE_TOKEN: hasToken ? TOKEN : undefined,
+    // Subread takes seconds to start, and Node would read the certificates at every start.
+    HAMTILE_SINGLE_CELL_ALIGNER: 'minimap2',
+    NODE_EXTRA_CA_CERTS: undefined,
   };
   const run = await runProgram(program, [name], { cwd, env });
   expect(run.code, run.stderr).toBe(0);
