@@ -29,8 +29,7 @@ export function sampleReads({ given, size }: Reads): ReadSample {
 /** The one change of settings with which most of the sample has its flanks, if there is one. */
 export function flankAdvice(sample: ReadSample, settings: Settings): string | undefined {
   const { leftFlank, rightFlank, between, flankRead = 'R1', strand = 'forward' } = settings;
-  const strandOf = (label: string, isReverse = strand === 'reverse'): Buffer[] =>
-    (sample.get(label) ?? []).map((read) => (isReverse ? flipped(read) : read));
+  const strandOf = (label: string, isReverse = strand === 'reverse'): Buffer[] => readsOf(sample, label, isReverse);
   const reads = strandOf(flankRead);
   const fits = (bases: Buffer[], change: FlankSettings = {}): boolean =>
     barcodeLengths(bases, { ...settings, ...change }).length > bases.length / 2;
@@ -46,6 +45,26 @@ export function flankAdvice(sample: ReadSample, settings: Settings): string | un
   const median = lengths[lengths.length >> 1];
   if (!between || lengths.length <= reads.length / 2) return undefined;
   return `the flanks leave about ${median} bases for the barcode, and --between is ${between}. Correct it`;
+}
+
+/** Without `between` the shortest barcode wins, which is a stub wherever a barcode happens to hold the right flank. */
+export function cutShortWarning(sample: ReadSample, settings: Settings): string | undefined {
+  const { leftFlank, rightFlank, between, flankRead = 'R1', strand } = settings;
+  if (!leftFlank || !rightFlank || between) return undefined;
+  const reads = readsOf(sample, flankRead, strand === 'reverse');
+  const lengths = barcodeLengths(reads, settings).sort((a, b) => a - b);
+  const median = lengths[lengths.length >> 1];
+  if (!(lengths[0] < median / 2)) return undefined;
+  const matcher = new FlankMatcher(settings);
+  const stubs = reads.filter(
+    (read) => matcher.match(read, 0, read.length) >= 0 && matcher.captures[1] - matcher.captures[0] < median / 2,
+  );
+  if (barcodeLengths(stubs, { ...settings, between: `${median}` }).length === 0) return undefined;
+  return `Some barcodes hold a flank themselves, and were cut short there. Most have about ${median} bases: give the length or a range in --between.`;
+}
+
+function readsOf(sample: ReadSample, label: string, isReverse: boolean): Buffer[] {
+  return (sample.get(label) ?? []).map((read) => (isReverse ? flipped(read) : read));
 }
 
 function barcodeLengths(reads: Buffer[], settings: FlankSettings): number[] {

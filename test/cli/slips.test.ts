@@ -75,6 +75,17 @@ describe('flanks that are not found', () => {
   });
 });
 
+test('barcodes that hold the right flank are warned of, and those that are just short are not', async () => {
+  const warningsWith = async (barcode: string, options = {}) => {
+    const reads = Buffer.from(READS + fastq([`GTACC${barcode}ATAAC`]));
+    return (await cluster(reads, { leftFlank: 'GTACC', rightFlank: 'ATAAC', distance: 0, ...options })).summary
+      .warnings;
+  };
+  expect(await warningsWith('CGATAACGGT')).toEqual([expect.stringMatching(/cut short.*about 10 bases/)]);
+  expect(await warningsWith('CGATAACGGT', { between: '10' })).toEqual([]);
+  expect(await warningsWith('CG')).toEqual([]);
+});
+
 test('the library tells sequences from paths', async () => {
   await expect(cluster(['ACGTACGT', 'ACGTACGA'])).rejects.toThrow(/input\[0\]: a string is a path.*Buffer.from/);
 });

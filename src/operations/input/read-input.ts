@@ -10,7 +10,7 @@ import type { Monitor } from '../../progress.js';
 import { ReadColumns } from '../../reads/columns.js';
 import type { Correction } from '../../reads/correction.js';
 import { Extraction } from '../../reads/extraction.js';
-import { flankAdvice, type ReadSample, sampleReads } from '../../reads/flank-advice.js';
+import { cutShortWarning, flankAdvice, type ReadSample, sampleReads } from '../../reads/flank-advice.js';
 import { Reads, type Step, textField } from '../../reads/reads.js';
 import { recordDropped, type Summary } from '../../summary.js';
 import { requireCompanions } from '../options/companions.js';
@@ -30,7 +30,7 @@ export class ReadInput {
   readonly #mates: MateSettings;
   readonly #cuts: boolean;
   #kept = 0;
-  /** From the first batch in which a read lacked its flanks. */
+  /** From the first batch, where there are flanks to find. */
   #sample: ReadSample | undefined;
   readonly #dropped = new Map<string, number>();
 
@@ -159,7 +159,7 @@ export class ReadInput {
         counts[dropped[row]] += records.counts ? records.counts[row] : 1;
       }
       for (let code = 1; code < reasons.length; code++) this.#drop(reasons[code], rows[code], counts[code]);
-      if (this.#dropped.get('noFlanks')) this.#sample ??= sampleReads(reads);
+      if (this.#settings.leftFlank ?? this.#settings.rightFlank) this.#sample ??= sampleReads(reads);
       this.#kept += rows[0];
       const survivors = kept.subarray(0, rows[0]);
       const batch = columns.batch(reads, survivors);
@@ -200,6 +200,8 @@ export class ReadInput {
   }
 
   #warnOfLosses(): void {
+    const cutShort = this.#sample && cutShortWarning(this.#sample, this.#settings);
+    if (cutShort) this.#warn(cutShort);
     for (const [reason, rows] of this.#dropped) {
       if (rows <= 9 * this.#kept) continue;
       const found = reason === 'noFlanks' && this.#sample && flankAdvice(this.#sample, this.#settings);
