@@ -3,8 +3,11 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** Warning 112 is about calls from JavaScript with vectors, of which there are none. */
-const FLAGS = '-O3 --enable simd --runtime stub --noAssert --initialMemory 1 --disableWarning 112'.split(' ');
+/**
+ * The memory is 128 MiB, of which only what is written takes any. Growing would detach its buffer, after which V8 checks
+ * every typed array. Warning 112 is about calls from JavaScript with vectors, of which there are none.
+ */
+const FLAGS = '-O3 --enable simd --runtime stub --noAssert --initialMemory 2048 --disableWarning 112'.split(' ');
 
 /**
  * Returns the path of the module.

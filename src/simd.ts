@@ -2,7 +2,7 @@ import { builtFile } from './entry-path.js';
 
 /** The exports of simd/index.ts. Arrays are given by their addresses. */
 interface Exports {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  memory: { buffer: ArrayBuffer };
   findHits(...values: number[]): number;
   loadRows(...values: number[]): void;
   packRows(...values: number[]): number;
@@ -15,13 +15,10 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Exports };
 };
 
-const PAGE_BYTES = 65_536;
 /** The module's own data lies below this. */
 const FIRST_ADDRESS = 4096;
 /** The loops may run this far past the end of an array. */
 const MARGIN = 64;
-/** Memory that has grown never shrinks, so larger work is left to JavaScript. */
-const MAX_BYTES = 2 ** 27;
 
 export interface Workspace {
   simd: Exports;
@@ -35,7 +32,7 @@ let loaded: Exports | null | undefined;
 
 /**
  * The SIMD loops, with room for arrays of these sizes in bytes. Null where that cannot be had, so each caller has a
- * plain path too: WebAssembly reserves 10 GB of address space, which a scheduler's `ulimit -v` may not allow.
+ * plain path too: the memory has a fixed size, and WebAssembly reserves 10 GB of address space, which a scheduler's `ulimit -v` may not allow.
  */
 export function workspace(...sizes: number[]): Workspace | null {
   let end = FIRST_ADDRESS;
@@ -45,14 +42,8 @@ export function workspace(...sizes: number[]): Workspace | null {
     return start;
   });
   if (loaded === undefined) loaded = load();
-  if (!loaded || end > MAX_BYTES) return null;
-  const { memory } = loaded;
-  try {
-    if (end > memory.buffer.byteLength) memory.grow(Math.ceil((end - memory.buffer.byteLength) / PAGE_BYTES));
-  } catch {
-    return null;
-  }
-  return { simd: loaded, buffer: memory.buffer, addresses };
+  const buffer = loaded?.memory.buffer;
+  return loaded && buffer && end <= buffer.byteLength ? { simd: loaded, buffer, addresses } : null;
 }
 
 function load(): Exports | null {

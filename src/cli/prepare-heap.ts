@@ -1,5 +1,5 @@
 import type { Source } from '../formats/source.js';
-import { giveHeapHugePages } from '../sequences/huge-pages.js';
+import { giveHeapHugePages } from '../sequences/pages.js';
 
 /** Below this, asking for huge pages takes longer than they save. */
 const LARGE_INPUT_BYTES = 2 ** 21;

@@ -1,7 +1,7 @@
 import { arrayLike, take } from '../sequences/arrays.js';
 import type { Measure } from '../sequences/distance.js';
-import { withHugePages } from '../sequences/huge-pages.js';
 import { type Counts, NONE, type SequenceSet } from '../sequences/packed.js';
+import { withHugePages } from '../sequences/pages.js';
 import { rankOrder } from '../sequences/rank.js';
 
 /** Numbered clusters: by group, then by falling total count, then by the bytes of the representative. */

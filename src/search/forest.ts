@@ -1,5 +1,5 @@
 import { inSharedMemory, range } from '../sequences/arrays.js';
-import { release } from '../sequences/release.js';
+import { release } from '../sequences/pages.js';
 
 const SWEEP_IDS_PER_UNION = 200;
 
@@ -23,7 +23,7 @@ export class Forest {
   share(): Uint32Array {
     const own = this.parents;
     this.parents = inSharedMemory(own);
-    release(own);
+    if (this.parents !== own) release(own);
     this.isShared = true;
     return this.parents;
   }

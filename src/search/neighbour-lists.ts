@@ -1,5 +1,5 @@
 import { countsToOffsets, invert } from '../sequences/arrays.js';
-import { withHugePages } from '../sequences/huge-pages.js';
+import { withHugePages } from '../sequences/pages.js';
 import type { Searchable } from './blocks.js';
 import type { SearchRules } from './joins.js';
 import type { Search } from './search.js';

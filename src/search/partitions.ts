@@ -1,7 +1,7 @@
 import { HamtileError } from '../errors.js';
 import { countsToOffsets, withRoom } from '../sequences/arrays.js';
-import { withHugePages } from '../sequences/huge-pages.js';
 import { widthOf } from '../sequences/packed.js';
+import { withHugePages } from '../sequences/pages.js';
 import type { Block } from './blocks.js';
 import type { Forest } from './forest.js';
 import type { Join } from './joins.js';

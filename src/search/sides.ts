@@ -1,4 +1,4 @@
-import { withHugePages } from '../sequences/huge-pages.js';
+import { withHugePages } from '../sequences/pages.js';
 import type { Block } from './blocks.js';
 import { hashRows, ROWS_IN_CACHE, type Seed } from './seed.js';
 import type { Team } from './team.js';

@@ -1,4 +1,4 @@
-import { withHugePages } from './huge-pages.js';
+import { withHugePages } from './pages.js';
 
 type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float64Array;
 

@@ -1,8 +1,8 @@
 import { range } from './arrays.js';
 import { lowBits } from './bits.js';
-import { withHugePages } from './huge-pages.js';
 import { type FillKeys, type Sorted, sortByKeys } from './key-sort.js';
 import { lengthOf, type Packed, startOf, widthOf } from './packed.js';
+import { withHugePages } from './pages.js';
 
 /** Moves bit i of `count` bits to bit `gap * (count - 1 - i)`, so that the first base is the most significant digit. */
 function spreadTable(count: number, gap: number): Int32Array {

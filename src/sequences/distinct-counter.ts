@@ -94,7 +94,7 @@ export class DistinctCounter {
     this.mergedRowCounts = rowCounts ?? this.mergedRowCounts;
   }
 
-  /** `groupNumbers` is the result of `GroupKeys.sort`, once all inputs that share the keys have been added. */
+  /** `groupNumbers` is the result of `GroupKeys.sort`, once all inputs that share the keys have been added. No rows may follow. */
   finish(groupNumbers: Uint32Array | null = null): Distinct {
     const { list } = this;
     if (this.groupKeys && groupNumbers) {

@@ -1,5 +1,5 @@
 import { countsToOffsets, range, withRoom } from './arrays.js';
-import { withHugePages } from './huge-pages.js';
+import { withHugePages } from './pages.js';
 
 /**
  * Writes the 32-bit key of `order[i]` at one level to `keys[i]`, for i from `from` up to `to`. Those rows tie on all

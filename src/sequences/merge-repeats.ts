@@ -2,7 +2,7 @@ import { arrayLike, countsToOffsets, sharedLike, take } from './arrays.js';
 import { firstKeys, sortByBytes } from './byte-order.js';
 import { countDigits, type Sorted, varyingBits } from './key-sort.js';
 import { type Counts, type SequenceSet, takePacked, widthOf, wordCount } from './packed.js';
-import { release } from './release.js';
+import { release } from './pages.js';
 
 /** Sequences in any order, which may repeat. `rowCounts` are summed along with the counts. */
 export interface Entries extends SequenceSet {

@@ -1,4 +1,4 @@
-import { withHugePages } from './huge-pages.js';
+import { withHugePages } from './pages.js';
 
 /** The longest sequence that the engine takes. */
 export const MAX_LENGTH = 1024;

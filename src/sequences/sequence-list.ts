@@ -3,7 +3,7 @@ import { withRoom } from './arrays.js';
 import { findInvalid, packKnown, packWithUnknown } from './normal-form.js';
 import { packColumn } from './pack-column.js';
 import { type Counts, MAX_LENGTH, type Packed, type SequenceSet, widthOf, wordCount } from './packed.js';
-import { release } from './release.js';
+import { release } from './pages.js';
 import type { SequenceRows } from './rows.js';
 import { takeFirstStrand } from './strands.js';
 

@@ -1,7 +1,8 @@
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { Forest } from '../../src/search/forest.js';
 import { DistinctCounter } from '../../src/sequences/distinct-counter.js';
 import { baseAt } from '../../src/sequences/packed.js';
+import { release } from '../../src/sequences/pages.js';
 import { workspace } from '../../src/simd.js';
 import { seededRandom } from './cases.js';
 
@@ -38,19 +39,21 @@ test.each([{ mapRows: true }, { countRows: true, mergeAfter: 2 ** 20 }])(
   },
 );
 
-test('a large forest keeps its sets as it moves to shared memory, and frees its own', () => {
+test('a large forest keeps its sets as it moves to shared memory', () => {
   const forest = new Forest(2 ** 20);
-  const own = forest.parents;
   forest.unite(7, 2 ** 20 - 1);
   new Forest(forest.share()).unite(3, 7);
-  expect([own.length, forest.find(2 ** 20 - 1)]).toEqual([0, 3]);
+  expect(forest.find(2 ** 20 - 1)).toBe(3);
 });
 
-test('work for which WebAssembly gets no more memory is left to the plain paths', () => {
-  const grow = vi.spyOn(WebAssembly.Memory.prototype, 'grow').mockImplementationOnce(() => {
-    throw new RangeError('Unable to grow instance memory');
-  });
-  onTestFinished(() => grow.mockRestore());
-  expect(workspace(2 ** 26)).toBeNull();
+test.runIf(process.platform === 'linux')('releasing an array gives back its pages, and none beside it', () => {
+  const whole = new Uint8Array(3 * 2 ** 22).fill(1);
+  release(whole.subarray(2 ** 22 + 1, 2 ** 23 + 1));
+  expect(whole.indexOf(0)).toBeGreaterThan(2 ** 22);
+  expect(whole.lastIndexOf(0)).toBeLessThanOrEqual(2 ** 23);
+});
+
+test("work that does not fit WebAssembly's memory is left to the plain paths", () => {
+  expect(workspace(2 ** 26, 2 ** 26)).toBeNull();
   expect(workspace(2 ** 26)).not.toBeNull();
 });

@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
 import { inSharedMemory } from '../../sequences/arrays.js';
-import { trimHeap } from '../../sequences/huge-pages.js';
+import { trimHeap } from '../../sequences/pages.js';
 import type { Block } from '../blocks.js';
 import type { Device } from '../device.js';
 import { Forest } from '../forest.js';
