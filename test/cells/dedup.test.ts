@@ -72,7 +72,7 @@ test("groups by the unclipped 5' end and the strand, and keeps the best-mapped r
     read('nameless', 100),
   ]);
   expect(names).toEqual(['f_AAAA', 'g_AAAA', 'b_AAAA', 'h_AAAA']);
-  expect(droppedRows(summary)).toEqual({ duplicate: 4, notPrimary: 1, unmapped: 1, noUmi: 1 });
+  expect(droppedRows(summary)).toEqual({ duplicate: 4, secondaryAlignment: 1, unmapped: 1, noUmi: 1 });
 });
 
 test('likelihood finds the molecules of a simulation with one model, as count does, wherever rounds end', async () => {

@@ -131,6 +131,7 @@ describe('refusals', () => {
     ['/v1/cluster?distance=-1', TABLE, 400, 'distance must be a whole number'],
     ['/v1/cluster?distance=1&distance=2', TABLE, 400, 'given twice'],
     ['/v1/cluster?format=tvs', TABLE, 400, 'format must be one of'],
+    ['/v1/cluster?d=3', TABLE, 400, 'Unknown option d. Did you mean distance?'],
     ['/v1/cluster?__proto__=1', TABLE, 400, 'Unknown option __proto__'],
     ['/v1/cluster', '', 400, 'no input'],
     ['/v1/cluster', 'ACGT\nACGT\nAC!T\n', 422, 'request body line 3'],

@@ -51,7 +51,7 @@ export function groupRecords(batch: BamAlignments, rules: GroupingRules, verdict
     const flags = batch.flags(row);
     const mapq = records.bytes[records.starts[row] + FIELD.MAPQ];
     const reference = int32(row, FIELD.REFERENCE);
-    if (flags & FLAG.notPrimary) verdicts[row] = VERDICT.notPrimary;
+    if (flags & FLAG.notPrimary) verdicts[row] = VERDICT.secondaryAlignment;
     else if (followsMate(batch, row)) verdicts[row] = VERDICT.follows;
     else if (batch.isUnmapped(row)) verdicts[row] = VERDICT.unmapped;
     else if (mapq < rules.minMapq) verdicts[row] = VERDICT.lowMapq;

@@ -5,7 +5,7 @@ import type { MoleculeTags } from './molecule-tags.js';
 export const REASONS = [
   'duplicate',
   'unmapped',
-  'notPrimary',
+  'secondaryAlignment',
   'lowMapq',
   'noUmi',
   'noCell',

@@ -23,7 +23,10 @@ export function parseOptions<Entries extends v.ObjectEntries>(
     if (value === undefined) continue;
     const option = options.get(key);
     if (option) typed[key] = typeof value === 'string' ? fromText(value, option) : value;
-    else faults.add(`Unknown option ${spell(key)}.${suggest(spell(key), [...options.keys()].map(spell))}`);
+    else {
+      const meant = [...options.values()].find(({ short }) => short === key)?.key ?? key;
+      faults.add(`Unknown option ${spell(key)}.${suggest(spell(meant), [...options.keys()].map(spell))}`);
+    }
   }
   const result = v.safeParse(schema, typed);
   for (const issue of result.issues ?? []) {
