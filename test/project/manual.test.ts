@@ -11,6 +11,7 @@ const PAGES = ['README.md', ...DOCS];
 /** Flags that a page names and that are not hamtile's: they are another program's or a script's, or placeholders. */
 const OTHER_FLAGS = {
   'docs/accuracy.md': ['--tuning'],
+  'docs/benchmark.md': ['--best'],
   'docs/command-line.md': ['--no-FLAG'],
   'docs/container.md': ['--rm', '--gpus', '--group-add', '--build-arg'],
   'docs/dedup.md': [
@@ -24,7 +25,6 @@ const OTHER_FLAGS = {
   'docs/development.md': ['--replace', '--min-X', '--max-X'],
   'docs/http-examples.md': ['--data-binary'],
   'docs/library.md': ['--global', '--install-links'],
-  'docs/performance.md': ['--best'],
   'docs/pipelines.md': ['--outdir', '--container'],
   'docs/protocols.md': ['--max-old-space-size'],
 };
