@@ -27,7 +27,8 @@ function twoSides(random, rows) {
 }
 
 describe.each(await openDevices())('on $name', (opened) => {
-  const scale = opened.device.kind === 'cpu' ? 3 : 1;
+  // SwiftShader runs the same kernels as llvmpipe, and takes the longest to compile them.
+  const scale = opened.device.kind === 'cpu' ? 3 : /swiftshader/.test(opened.name) ? 1 / 3 : 1;
 
   const combinations = METHODS.flatMap((method) =>
     ['hamming', 'levenshtein'].flatMap((metric) =>
