@@ -1,3 +1,5 @@
+import type { DropReason } from './drop-reasons.js';
+
 /**
  * What a run reports about itself. It is plain JSON, and operations add their own figures.
  *
@@ -45,7 +47,7 @@ export function emptySummary(operation: string): Summary {
   return { operation, inputs: [], rows: 0, count: 0, dropped: {}, warnings: [], seconds: {} };
 }
 
-export function recordDropped(summary: Summary, reason: string, rows: number, count: number): void {
+export function recordDropped(summary: Summary, reason: DropReason, rows: number, count: number): void {
   if (rows === 0) return;
   const before = summary.dropped[reason] ?? { rows: 0, count: 0 };
   summary.dropped[reason] = { rows: before.rows + rows, count: before.count + count };

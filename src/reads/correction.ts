@@ -1,3 +1,4 @@
+import type { DropReason } from '../drop-reasons.js';
 import { joinSpans, type Spans, spansOf } from '../formats/reads/spans.js';
 import type { SearchRules } from '../search/joins.js';
 import { AMBIGUOUS, CORRECTED, matchSequences } from '../search/match.js';
@@ -11,8 +12,7 @@ import { type Reads, textField } from './reads.js';
 
 export interface CorrectionSettings {
   field: string;
-  /** Reads are dropped as this word followed by `Unmatched` or `Ambiguous`. */
-  kind: string;
+  reasons: readonly [unmatched: DropReason, ambiguous: DropReason];
   rules: SearchRules;
   margin: number;
   /** Is told how many rows were matched with errors. */
@@ -46,7 +46,7 @@ export class Correction {
   }
 
   async #correct(batches: Reads[]): Promise<Reads[]> {
-    const { field, kind, rules, margin, onCorrected } = this.#settings;
+    const { field, reasons, rules, margin, onCorrected } = this.#settings;
     const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false, mapRows: true });
     for (const reads of batches) {
       const sequences = joinSpans([searchable(reads, field)]);
@@ -57,7 +57,7 @@ export class Correction {
     let first = 0;
     let corrected = 0;
     for (const reads of batches) {
-      const [unmatched, ambiguous] = [reads.reason(`${kind}Unmatched`), reads.reason(`${kind}Ambiguous`)];
+      const [unmatched, ambiguous] = reasons.map((reason) => reads.reason(reason));
       const found = new Uint32Array(reads.size).fill(NONE);
       for (let row = 0; row < reads.size; row++) {
         const id = idOfRow?.[first + row] ?? NONE;

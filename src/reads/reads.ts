@@ -1,3 +1,4 @@
+import type { DropReason } from '../drop-reasons.js';
 import { HamtileError } from '../errors.js';
 import { FLAG, type ReadBatch } from '../formats/reads/read-batch.js';
 import type { Spans } from '../formats/reads/spans.js';
@@ -17,9 +18,9 @@ export class Reads {
   /** What is left of each read. */
   readonly templates = new Map<string, Bases>();
   readonly fields = new Map<string, Bases>();
-  /** 0 for a row that is kept, and otherwise its place in `reasons`. */
+  /** 0 for a row that is kept, and otherwise its place in `reasons`, counted from 1. */
   readonly dropped: Uint8Array;
-  readonly reasons = [''];
+  readonly reasons: DropReason[] = [];
 
   constructor(mates: ReadBatch[], labels: string[]) {
     this.records = mates[0];
@@ -35,12 +36,12 @@ export class Reads {
   }
 
   /** The value of `dropped` for a reason. */
-  reason(name: string): number {
-    return this.reasons.includes(name) ? this.reasons.indexOf(name) : this.reasons.push(name) - 1;
+  reason(name: DropReason): number {
+    return this.reasons.indexOf(name) + 1 || this.reasons.push(name);
   }
 
   /** Drops the rows that `fails` picks among those that are still kept. */
-  drop(reason: string, fails: (row: number) => boolean): void {
+  drop(reason: DropReason, fails: (row: number) => boolean): void {
     const code = this.reason(reason);
     for (let row = 0; row < this.size; row++) if (this.dropped[row] === 0 && fails(row)) this.dropped[row] = code;
   }

@@ -1,3 +1,4 @@
+import type { DropReason } from '../drop-reasons.js';
 import { copyBytes, viewOf } from '../formats/columns/text-column.js';
 import { splitHeaders } from '../formats/reads/headers.js';
 import { once } from '../formats/reads/read-batch.js';
@@ -13,7 +14,7 @@ export interface Search {
   label: string;
   strand: Strand;
   /** Why a read without a match is dropped. */
-  reason: string;
+  reason: DropReason;
   /** What is left of the read afterwards: the bases outside all captures, or those of the only one. */
   leaves: 'outside' | 'inside';
 }
@@ -51,7 +52,7 @@ function findCaptures(
   bases: Bases,
   matcher: Matcher,
   strand: Strand,
-  reason: string,
+  reason: DropReason,
 ): { captures: Capture[]; isFlipped: Uint8Array } {
   const { size, dropped } = reads;
   const { bytes, starts, ends } = bases.sequences();

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../drop-reasons.js';
 import { HamtileError } from '../../errors.js';
 import type { Lane, MateSettings } from './lanes.js';
 import { FLAG, pickReads, type ReadBatch, resumed, rowRange } from './read-batch.js';
@@ -9,7 +10,7 @@ export interface Fragments {
   batches: AsyncIterable<ReadBatch[]>;
 }
 
-type Drop = (reason: string, rows: number) => void;
+type Drop = (reason: DropReason, rows: number) => void;
 
 /** Pairs are recognised in a file by this many records at its start. */
 const SAMPLE_RECORDS = 8;
@@ -45,7 +46,7 @@ export async function joinMates(
 async function* without(
   batches: AsyncIterable<ReadBatch>,
   mask: number,
-  reason: string,
+  reason: DropReason,
   drop: Drop,
 ): AsyncGenerator<ReadBatch> {
   for await (const batch of batches) {

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../drop-reasons.js';
 import { HamtileError } from '../../errors.js';
 import { type StartedTable, start } from '../../formats/read-tables.js';
 import { folderOfFile, sampleOfFile } from '../../formats/reads/file-names.js';
@@ -152,13 +153,13 @@ export class ReadInput {
     for await (const reads of batches) {
       const { size, dropped, reasons, records } = reads;
       const kept = new Int32Array(size);
-      const [rows, counts] = [new Int32Array(reasons.length), new Float64Array(reasons.length)];
+      const [rows, counts] = [new Int32Array(reasons.length + 1), new Float64Array(reasons.length + 1)];
       for (let row = 0; row < size; row++) {
         if (dropped[row] === 0) kept[rows[0]] = row;
         rows[dropped[row]]++;
         counts[dropped[row]] += records.counts ? records.counts[row] : 1;
       }
-      for (let code = 1; code < reasons.length; code++) this.#drop(reasons[code], rows[code], counts[code]);
+      for (const [at, reason] of reasons.entries()) this.#drop(reason, rows[at + 1], counts[at + 1]);
       if (this.#settings.leftFlank ?? this.#settings.rightFlank) this.#sample ??= sampleReads(reads);
       this.#kept += rows[0];
       const survivors = kept.subarray(0, rows[0]);
@@ -192,7 +193,7 @@ export class ReadInput {
     return [(reads) => reads.fields.set('sample', textField(constantSpans(sample, reads.size)))];
   }
 
-  #drop(reason: string, rows: number, count: number): void {
+  #drop(reason: DropReason, rows: number, count: number): void {
     recordDropped(this.#summary, reason, rows, count);
     this.#summary.rows += rows;
     this.#summary.count += count;

@@ -44,7 +44,8 @@ export async function readCorrections(
   if (samples.length > 0) {
     const list = await readList(samples, summary, { signal }, addSamples);
     const rules = { ...plain, metric: 'hamming' as const, distance: options.sampleDistance ?? 1 };
-    const settings = { field: 'sample', kind: 'sample', rules, margin: 1, onCorrected: counter('correctedSamples') };
+    const reasons = ['sampleUnmatched', 'sampleAmbiguous'] as const;
+    const settings = { field: 'sample', reasons, rules, margin: 1, onCorrected: counter('correctedSamples') };
     corrections.push(new Correction(list, settings, search));
   }
   if (whitelist.length > 0) {
@@ -63,7 +64,8 @@ export async function readCorrections(
     const distance = options.whitelistDistance ?? (list.isVariant?.includes(1) ? 0 : 1);
     const rules = { ...plain, metric: options.whitelistMetric ?? 'hamming', distance };
     const margin = options.whitelistMargin ?? 1;
-    const settings = { field, kind: 'whitelist', rules, margin, onCorrected: counter('correctedBarcodes') };
+    const reasons = ['whitelistUnmatched', 'whitelistAmbiguous'] as const;
+    const settings = { field, reasons, rules, margin, onCorrected: counter('correctedBarcodes') };
     corrections.push(new Correction(list, settings, search));
   }
   return corrections;

@@ -1,4 +1,5 @@
 import { GENE_TAGS, namesSeveralGenes, REGION_KINDS } from '../../alignments/genes.js';
+import type { DropReason } from '../../drop-reasons.js';
 import { HamtileError } from '../../errors.js';
 import { sampleText, toText } from '../../formats/columns/cast.js';
 import { looksLikeDna, mostly } from '../../formats/columns/cell-kinds.js';
@@ -29,7 +30,7 @@ export interface Tally extends Distinct {
   hasUmis: boolean;
 }
 
-type Test = [reason: string, column: TextColumn, fails: (column: TextColumn, row: number) => boolean];
+type Test = [reason: DropReason, column: TextColumn, fails: (column: TextColumn, row: number) => boolean];
 
 const [HYPHEN, LETTER_N, LETTER_A] = Buffer.from('-NA');
 const UNASSIGNED = Buffer.from('Unassigned');

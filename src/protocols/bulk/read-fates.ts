@@ -1,3 +1,4 @@
+import { reasonEntries } from '../../drop-reasons.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import type { Block } from '../../report/blocks.js';
 import { readFunnel } from '../../report/common-charts.js';
@@ -33,7 +34,7 @@ export function keptReads({ reads, dropped }: ReadFates): number {
 /** Counts can be split, so what is dropped is rounded to whole reads. */
 export function recordFates(summary: Summary, fates: ReadFates[]): void {
   summary.rows = summary.count = Math.round(total(fates.map(({ reads }) => reads)));
-  for (const reason of new Set(fates.flatMap(({ dropped }) => Object.keys(dropped)))) {
+  for (const reason of new Set(fates.flatMap(({ dropped }) => reasonEntries(dropped).map(([reason]) => reason)))) {
     const reads = Math.round(total(fates.map(({ dropped }) => dropped[reason] ?? 0)));
     recordDropped(summary, reason, reads, reads);
   }

@@ -59,7 +59,7 @@ export async function readSample(
     const kept = indicesWhere(size, (row) => dropped[row] === 0);
     const named = names?.of(reads);
     for (const [row, name] of named?.entries() ?? [])
-      if (dropped[row]) rejected.push([name, reads.reasons[dropped[row]]]);
+      if (dropped[row]) rejected.push([name, reads.reasons[dropped[row] - 1]]);
     const tag = named ? textFromStrings(named.filter((_, row) => dropped[row] === 0)) : umi;
     const counts = new Float64Array(kept.length).fill(1);
     for (let index = 0; records.counts && index < kept.length; index++) counts[index] = records.counts[kept[index]];

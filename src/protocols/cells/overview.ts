@@ -1,5 +1,6 @@
 import { rowSums } from '../../cells/molecule-matrix.js';
 import { COUNTED, FATES } from '../../cells/read-labels.js';
+import { reasonEntries } from '../../drop-reasons.js';
 import type { Block } from '../../report/blocks.js';
 import { table } from '../../report/blocks.js';
 import { sampleAgainstSample } from '../../report/common-charts.js';
@@ -28,7 +29,7 @@ export class Overview {
   add(name: string, counts: Counts, tally: Summary, figures: Record<string, Cell>, blocks: Block[]): void {
     const { summary } = this.#run;
     summary.rows = summary.count += tally.rows;
-    for (const [reason, amount] of Object.entries(tally.dropped))
+    for (const [reason, amount] of reasonEntries(tally.dropped))
       recordDropped(summary, reason, amount.rows, amount.count);
     this.#rows.push({ sample: name, ...figures });
     this.#profiles.push({ name, byGene: geneTotals(counts) });
@@ -60,8 +61,8 @@ export class Overview {
 /** Every read is counted, or dropped for one reason. `before` are those that never reached the aligner. */
 export function accountFor({ rejected, fates }: Counts, before: Summary['dropped']): Summary {
   const tally = { ...emptySummary(''), dropped: { ...before } };
-  const lost = FATES.slice(0, COUNTED).map((fate, index) => [fate, total(fates[index])] as const);
-  for (const [reason, reads] of [...Object.entries(rejected), ...lost]) recordDropped(tally, reason, reads, reads);
+  const lost = FATES.filter((fate) => fate !== 'counted').map((fate, index) => [fate, total(fates[index])] as const);
+  for (const [reason, reads] of [...reasonEntries(rejected), ...lost]) recordDropped(tally, reason, reads, reads);
   tally.rows = total(fates[COUNTED]) + total(Object.values(tally.dropped).map(({ rows }) => rows));
   return tally;
 }

@@ -1,3 +1,4 @@
+import { reasonEntries } from '../../drop-reasons.js';
 import { HamtileError } from '../../errors.js';
 import type { Source } from '../../formats/source.js';
 import { recordDropped } from '../../summary.js';
@@ -33,7 +34,7 @@ export async function readClusterFiles(run: Run): Promise<SampleCounts[]> {
     samples.push({ name, tally });
     run.summary.rows += summary.rows;
     run.summary.count += summary.count;
-    for (const [reason, { rows, count }] of Object.entries(summary.dropped))
+    for (const [reason, { rows, count }] of reasonEntries(summary.dropped))
       recordDropped(run.summary, reason, rows, count);
   }
   if (samples.length === 0)

@@ -1,3 +1,4 @@
+import { type ByReason, reasonEntries } from '../../drop-reasons.js';
 import { recordDropped, type Summary } from '../../summary.js';
 import type { BarcodeTable } from './barcode-table.js';
 import type { CountedSequences } from './count-sequences.js';
@@ -29,8 +30,8 @@ export function account(outcome: Outcome, summary: Summary): { rowCounts: Record
   const { dropped } = collapsed;
   const funnel: Funnel = [{ name: 'Sequenced', value: counted.pairs }];
   let left = counted.pairs;
-  const stage = (name: string, reasons: Record<string, number>): void => {
-    for (const [reason, reads] of Object.entries(reasons)) {
+  const stage = (name: string, reasons: ByReason): void => {
+    for (const [reason, reads] of reasonEntries(reasons)) {
       recordDropped(summary, reason, reads, reads);
       left -= reads;
     }

@@ -2,6 +2,7 @@ import type { GeneAssigner } from '../../alignments/genes.js';
 import { inTag } from '../../alignments/labels.js';
 import { rowSums } from '../../cells/molecule-matrix.js';
 import { ReadLabeller } from '../../cells/read-labels.js';
+import { reasonEntries } from '../../drop-reasons.js';
 import type { AlignmentFile } from '../../formats/bam/read-alignments.js';
 import { matrixFiles } from '../../formats/mex/matrix-files.js';
 import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
@@ -79,7 +80,7 @@ export async function runSample(
 
   const rejected = { ...counts.rejected, noBarcode: counts.rejected.noBarcode - survey.notFullLength };
   const { lowQuality, unalignedSubreads } = step.value;
-  const before = Object.entries({ lowQuality, unalignedSubreads, notFullLength: survey.notFullLength }).filter(
+  const before = reasonEntries({ lowQuality, unalignedSubreads, notFullLength: survey.notFullLength }).filter(
     ([, rows]) => rows > 0,
   );
   const tally = accountFor(

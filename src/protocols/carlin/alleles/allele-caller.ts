@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import type { ByReason } from '../../../drop-reasons.js';
 import { rowCountOf } from '../../../formats/columns/text-column.js';
 import { sortByKeys } from '../../../sequences/key-sort.js';
 import { NONE } from '../../../sequences/packed.js';
@@ -13,7 +14,7 @@ import { consensus, type Shape, shapeOf } from './consensus.js';
 import { withoutErrors } from './motif-changes.js';
 
 /** A tag's outcome is the index of its allele, or one of these. */
-export const UNCALLED = { fewReads: -1, noConsensus: -2, endDeleted: -3, noCalledUmi: -4 } as const;
+export const UNCALLED = { fewReads: -1, noConsensus: -2, endDeleted: -3, noCalledUmi: -4 } as const satisfies ByReason;
 
 const INSERTS_AT_ONCE = 4096;
 const UMIS_AT_ONCE = 1024;

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../../drop-reasons.js';
 import { textAt, textFromStrings } from '../../../formats/columns/text-column.js';
 import { range, withRoom } from '../../../sequences/arrays.js';
 import { GroupKeys } from '../../../sequences/group-keys.js';
@@ -29,7 +30,7 @@ export async function readCloneTables(run: Run, { files, libraries }: Plan): Pro
       for (let row = 0; row < batch.size; row++) {
         const place = (): string => batch.place(row);
         if (namesNoCell(barcodes, row)) refuse(place(), 'this row is of no cell. Name its cell, or remove it.');
-        let reason: string | undefined = 'noClone';
+        let reason: DropReason | undefined = 'noClone';
         for (const { text, library: fixed } of columns) {
           if (isMissing(text, row)) continue;
           const library = fixed ?? libraryOf(labels ? textAt(labels, row) : '', origin, place);

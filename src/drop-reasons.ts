@@ -1,0 +1,87 @@
+/** Every key that a summary's `dropped` can have. Programs read them, so none is ever renamed. */
+export const DROP_REASONS = [
+  'ambiguous',
+  'anomaly',
+  'badUmi',
+  'barcodeAmbiguous',
+  'barcodeFilters',
+  'barcodeUnmatched',
+  'belowAggregateMinReads',
+  'belowCollapseMinReads',
+  'belowMapScore',
+  'belowMinCount',
+  'belowMinReads',
+  'belowUmiMinReads',
+  'duplicate',
+  'emptySequence',
+  'endDeleted',
+  'failedChastity',
+  'fewReads',
+  'lone',
+  'longHomopolymer',
+  'lowBaseQuality',
+  'lowMapq',
+  'lowMeanQuality',
+  'lowQuality',
+  'mateMissing',
+  'multimapped',
+  'nearAbundantBarcode',
+  'noBarcode',
+  'noCalledUmi',
+  'noCell',
+  'noClone',
+  'noConsensus',
+  'noFeature',
+  'noFlanks',
+  'noGene',
+  'noGroup',
+  'noMotif',
+  'noNameMatch',
+  'noPatternMatch',
+  'noPrimers',
+  'noSecondary',
+  'noTag',
+  'noUmi',
+  'notFullLength',
+  'notOnAllowList',
+  'notOnCellList',
+  'notSampled',
+  'onBlockList',
+  'otherLibrary',
+  'otherLibtag',
+  'otherTube',
+  'rareUmi',
+  'sampleAmbiguous',
+  'sampleUnmatched',
+  'secondMate',
+  'secondaryAlignment',
+  'severalGenes',
+  'sharedUmi',
+  'shorterThanStructure',
+  'tooLong',
+  'tooManyUnknown',
+  'tooShort',
+  'unalignedSubreads',
+  'unedited',
+  'unknownBase',
+  'unknownSsi',
+  'unknownTag',
+  'unmapped',
+  'unmatched',
+  'whitelistAmbiguous',
+  'whitelistUnmatched',
+  'zeroCount',
+] as const;
+
+export type DropReason = (typeof DROP_REASONS)[number];
+
+export type ByReason = Partial<Record<DropReason, number>>;
+
+/** An object's entries. No type can rule out a further key, so the keys are checked here. */
+export function reasonEntries<Amount>(amounts: Record<string, Amount>): [DropReason, Amount][] {
+  return Object.entries(amounts).map(([key, amount]) => {
+    const reason = DROP_REASONS.find((known) => known === key);
+    if (!reason) throw new TypeError(`"${key}" is not among the drop reasons.`);
+    return [reason, amount];
+  });
+}
