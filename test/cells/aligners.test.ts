@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { alignReads, indexGenome, requireAligner } from '../../src/alignments/aligners.js';
+import { ALIGNERS, alignReads, indexGenome, requireAligner } from '../../src/alignments/aligners.js';
 import { plainGenome } from '../../src/alignments/plain-genome.js';
 import { readAlignments } from '../../src/formats/bam/read-alignments.js';
 import { isOnPath } from '../../src/on-path.js';
@@ -10,7 +10,7 @@ import { emptySummary } from '../../src/summary.js';
 import { fastq, seeded } from '../reads/support.js';
 import { scratchFolder } from '../support/command.js';
 
-describe.skipIf(!isOnPath('minimap2') || !isOnPath('subread-align')).each(['subjunc', 'minimap2'])('%s', (name) => {
+describe.skipIf(!isOnPath('minimap2') || !isOnPath('subread-align')).each(ALIGNERS)('%s', (name) => {
   test('places reads where they were cut, whatever the files are called', async () => {
     const folder = join(scratchFolder(), "a $(b); 'c'");
     mkdirSync(folder);
@@ -32,9 +32,24 @@ describe.skipIf(!isOnPath('minimap2') || !isOnPath('subread-align')).each(['subj
     const reads = join(folder, 'reads.fq');
     writeFileSync(reads, fastq(['ACGT']));
     await expect(indexGenome({ name }, reads, folder, {})).rejects.toThrow(/reads\.fq: this is no genome/);
+    const foreign = name === 'minimap2' ? 'g.00.b.tab' : 'g.mmi';
+    await expect(indexGenome({ name }, foreign, folder, {})).rejects.toThrow(/index of another aligner/);
     const output = alignReads({ name }, join(folder, 'missing'), reads, folder, {});
     await expect(readAlignments(output, emptySummary('test'), {})).rejects.toThrow(/failed.*missing/);
   });
+});
+
+test.skipIf(!isOnPath('minimap2'))('neighbouring reads of one name are not taken for mates', async () => {
+  const folder = scratchFolder();
+  const genome = seeded(1).text(5000);
+  const [fasta, reads] = [join(folder, 'g.fa'), join(folder, 'reads.fq')];
+  writeFileSync(fasta, `>chr1\n${genome}\n`);
+  writeFileSync(reads, fastq([100, 300].map((start) => ['same', genome.slice(start, start + 80)])));
+  const output = alignReads({ name: 'minimap2' }, fasta, reads, folder, {});
+  const flags = [];
+  for await (const batch of (await readAlignments(output, emptySummary('test'), {})).batches)
+    flags.push(...batch.numbers('flag'));
+  expect(flags).toEqual([0, 0]);
 });
 
 test('a genome is the same in one line, with Windows line ends, and gzipped', async () => {

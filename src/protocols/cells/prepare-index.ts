@@ -12,7 +12,12 @@ export async function prepareIndex(run: Run, genome: Source, aligner: Aligner, s
     const copy = files.path('genome.fa');
     if (!isFile && 'chunks' in genome) await files.writeFile('genome.fa', genome.chunks());
     await mkdir(files.path('index'));
-    await indexGenome(aligner, isFile ? genome.name : copy, files.path('index'), run.context);
+    await indexGenome(
+      { ...aligner, threads: run.resources.threads },
+      isFile ? genome.name : copy,
+      files.path('index'),
+      run.context,
+    );
     await rm(copy, { force: true });
     return null;
   });

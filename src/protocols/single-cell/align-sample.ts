@@ -94,7 +94,13 @@ export function alignSample(
       );
     }
     await mkdir(files.path('scratch'));
-    const output = alignReads({ name: aligner }, index, files.path(READS_FILE), files.path('scratch'), run.context);
+    const output = alignReads(
+      { name: aligner, threads: run.resources.threads },
+      index,
+      files.path(READS_FILE),
+      files.path('scratch'),
+      run.context,
+    );
     const { header, batches } = await readAlignments(output, emptySummary('align'), { signal: run.context.signal });
     async function* records(): AsyncGenerator<Uint8Array> {
       for await (const batch of batches) yield editRecords(batch.records, splitLabelledNames(batch.text('name')));
