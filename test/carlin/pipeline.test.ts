@@ -324,3 +324,12 @@ test('annotations are rebuilt however they were saved, and all faulty lines are 
     /line 1: .*\n.*line 3: /,
   );
 });
+
+test("carlin-rebuild takes the array of a run's folder, and refuses another", async () => {
+  const { reads, run } = workspace();
+  const array = layOutArray(BUILT_IN_ARRAYS.tigre);
+  const insert = replaced(20, 24, '', array.reference);
+  const { output } = await run(reads('m', [['', 'ACGTACGTACGT', insert, 12]], { array }), { array: 'tigre' });
+  expect((await run(output, {}, 'carlin-rebuild')).table('alleles.tsv')).toMatchObject([{ sequence: insert }]);
+  await expect(run(output, { array: 'rosa' }, 'carlin-rebuild')).rejects.toThrow(/array "tigre", and not "rosa"/);
+});

@@ -2,15 +2,19 @@ import * as v from 'valibot';
 import { HamtileError } from '../../errors.js';
 import type { Source } from '../../formats/source.js';
 import { facts } from '../../report/blocks.js';
+import { lastPart } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import type { Protocol } from '../protocol.js';
+import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
 import { wholeText } from '../whole-bytes.js';
 import { alleleChart } from './allele-charts.js';
 import { gappedRows } from './alleles/columns.js';
 import { applyEdits, formatEdits, parseEdits } from './alleles/edits.js';
-import { chooseArray } from './array.js';
-import { ANNOTATIONS_FILE } from './outputs.js';
+import { chooseArray, type TargetArray } from './array.js';
+import { type ArrayName, BUILT_IN_ARRAYS } from './built-in-arrays.js';
+import { ANNOTATIONS_FILE, RESULTS_FILE } from './outputs.js';
+import { arrayOfResults } from './results-text.js';
 import { filesOfRuns, RUN_DEPTH } from './run-files.js';
 import { type RebuiltAllele, rebuild } from './sample-result.js';
 import { arrayInputs, arrayOption } from './settings.js';
@@ -29,7 +33,7 @@ export const carlinRebuild: Protocol<typeof settings.entries> = {
   extraInputs: arrayInputs,
   settings,
   async run(run, given) {
-    const array = await chooseArray(run, given.array);
+    const array = await arrayOfRuns(run, given.array);
     const { reference } = array;
     const faults = new Faults();
     const alleles: RebuiltAllele[] = [];
@@ -65,6 +69,22 @@ export const carlinRebuild: Protocol<typeof settings.entries> = {
     );
   },
 };
+
+/** Most annotations are valid in any array, where they spell other sequences. So a run's folder has the say. */
+async function arrayOfRuns(run: Run, given: ArrayName | undefined): Promise<TargetArray> {
+  const named: { file: string; name: string }[] = [];
+  for (const source of run.inputs.input) {
+    if (lastPart(source.name) !== RESULTS_FILE || !('chunks' in source)) continue;
+    const name = arrayOfResults(await wholeText(source, MAX_BYTES, "a run's results"));
+    if (name) named.push({ file: source.name, name });
+  }
+  const builtIn = (Object.keys(BUILT_IN_ARRAYS) as ArrayName[]).find((name) => name === named[0]?.name);
+  const array = await chooseArray(run, given ?? (run.inputs.arrayFile?.length ? undefined : builtIn));
+  const other = named.find(({ name }) => name !== array.definition.name);
+  if (!other) return array;
+  const cause = `this run is of the array "${other.name}", and not "${array.definition.name}"`;
+  throw new HamtileError('input', `${other.file}: ${cause}. Name its array with --array or --array-file.`);
+}
 
 /** Spreadsheets add quotes, and separators for empty cells. */
 async function readAnnotations(source: Source): Promise<{ place: string; annotation: string }[]> {

@@ -152,7 +152,8 @@ function requireAmplicons(samples: SampleResult[], array: string, { preset }: Se
     samples.flatMap(({ dropped }) => [...OFF_TARGET_REASONS, 'noSecondary'].map((reason) => dropped[reason] ?? 0)),
   );
   if (reads === 0 || lost < reads) return;
-  const way = `Check --array and --preset (now ${preset}), or try --anchor none.`;
+  const others = preset === 'bulk' ? '; sanger is for sequences without a UMI' : '';
+  const way = `Check --array and --preset (now ${preset}${others}), or try --anchor none.`;
   throw new HamtileError('input', `${samples[0].name}: no read has the flanks of ${array} where they belong. ${way}`);
 }
 

@@ -10,6 +10,7 @@ import { type SampleResult, statusOf } from './sample-result.js';
 
 export const ALLELES_FILE = 'alleles.tsv';
 export const ANNOTATIONS_FILE = 'AlleleAnnotations.txt';
+export const RESULTS_FILE = 'Results.txt';
 const LINES_AT_ONCE = 4096;
 
 /** The files of one sample, in the formats of the original pipeline. */
@@ -33,7 +34,7 @@ export async function writeSample(run: Run, sample: SampleResult, array: string,
     `${folder}AlleleColonies.txt`,
     lines((allele) => allele.tags.map(nameOf).join(',')),
   );
-  await run.writeFile(`${folder}Results.txt`, resultsText(sample, array, unit));
+  await run.writeFile(folder + RESULTS_FILE, resultsText(sample, array, unit));
 }
 
 /** The tables of all samples together. */

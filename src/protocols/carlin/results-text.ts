@@ -63,3 +63,8 @@ export function resultsText(sample: SampleResult, array: string, unit: Unit): st
     .flatMap(([title, figures]) => (figures ? `${title}\n\n${Object.entries(figures).map(line).join('')}` : []))
     .join('\n');
 }
+
+/** The array that a text of `resultsText` names. */
+export function arrayOfResults(text: string): string | undefined {
+  return /^Array: +(.+)$/m.exec(text)?.[1];
+}
