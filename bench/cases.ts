@@ -75,6 +75,11 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/celltag.js')).celltag,
   },
+  'single-cell': {
+    description: 'An annotation of a million lines, and hamtile run single-cell on two million aligned reads',
+    standard: false,
+    load: async () => (await import('./cases/single-cell.js')).singleCell,
+  },
   nanopore: {
     description: 'hamtile run nanopore on 200,000 long reads, with and without minimap2',
     standard: false,
