@@ -5,10 +5,8 @@ const LOWEST_KNEE = 1 / 30;
 
 /** The counts above 0, largest first: the curve of a knee plot. */
 export function rankCounts(counts: ArrayLike<number>): Float64Array {
-  return Float64Array.from(counts)
-    .filter((count) => count > 0)
-    .sort()
-    .reverse();
+  const ranked = Float64Array.from(counts).sort().reverse();
+  return ranked.subarray(0, ranked.findLastIndex((count) => count > 0) + 1);
 }
 
 /** The count of the smallest cell: that just above the steepest fall of count against rank, both on log scales. */

@@ -28,6 +28,7 @@ import { choice, integer, toggle } from './options/option.js';
 import { warnOfNoEffect } from './options/unused-options.js';
 
 const DEDUP_METHODS = [...UMI_METHODS, 'percentile'] as const;
+const MAX_CLIP = 1000;
 
 const options = v.strictObject({
   by: v.optional(
@@ -41,7 +42,10 @@ const options = v.strictObject({
   method: v.optional(choice({ description: 'How neighbouring UMIs become molecules.' }, DEDUP_METHODS), 'directional'),
   keepDuplicates: toggle({ description: 'Keep every read: flag the duplicates, and add the tags MI and UB.' }),
   minMapq: v.optional(integer({ description: 'Leave out reads with a lower mapping quality.', value: 'Q' }, 0, 255), 0),
-  maxClip: v.optional(integer({ description: "How far a soft clip can move a read's 5' end." }, 0, 1_000_000), 1000),
+  maxClip: v.optional(
+    integer({ description: "How far a soft clip can move a read's 5' end." }, 0, 1_000_000),
+    MAX_CLIP,
+  ),
   ignoreTemplateLength: toggle({ description: "Group pairs by read 1's position alone." }),
   ...geneOptions,
   ...resourceOptions,
@@ -75,13 +79,16 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
     // Progress is the share of the file that is read, which the many short searches would interrupt.
     const run = await EngineRun.start('dedup', options, { ...context, onProgress: undefined });
     const summary = Object.assign(run.summary, { kept: 0, molecules: 0 });
+    const isByGene = hasGenes || options.by === 'gene';
     warnOfUnusedRatio(summary, options.ratio, [options.method]);
     for (const key of ['strandedness', 'featureType'] as const) {
       const isUsed = options[key] === geneOptions[key].default || inputs.annotation?.length;
       if (!isUsed) warnOfNoEffect(summary, key, 'there is no --annotation');
     }
-    const genesFor =
-      hasGenes || options.by === 'gene' ? await prepareGenes(inputs.annotation ?? [], options, summary, context) : null;
+    if (isByGene && options.maxClip !== MAX_CLIP) warnOfNoEffect(summary, 'maxClip', 'reads are grouped by gene');
+    if (isByGene && options.ignoreTemplateLength)
+      warnOfNoEffect(summary, 'ignoreTemplateLength', 'reads are grouped by gene');
+    const genesFor = isByGene ? await prepareGenes(inputs.annotation ?? [], options, summary, context) : null;
     const file = await readAlignments(inputs.input[0], summary, context);
     let rules: DedupRules;
     try {

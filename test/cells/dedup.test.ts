@@ -331,3 +331,11 @@ test('the command and the library write the same bytes, and no other format', as
   const refused = await hamtile(['dedup', '-', '-o', 'out.sam'], { input, cwd });
   expect([refused.code, refused.stderr]).toEqual([2, expect.stringContaining('End the name with .bam')]);
 });
+
+test('warns of the options for positions when it groups by gene', async () => {
+  const lines = [read('r_ACGT', 100, { tags: ['GX:Z:g'] })];
+  const { summary } = await runDedup(lines, { by: 'gene', maxClip: 5, ignoreTemplateLength: true });
+  expect(summary.warnings).toEqual(
+    ['--max-clip', '--ignore-template-length'].map((flag) => `${flag} has no effect: reads are grouped by gene.`),
+  );
+});

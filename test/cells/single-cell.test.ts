@@ -6,10 +6,10 @@ import { isOnPath } from '../../src/on-path.js';
 import { PRESETS } from '../../src/protocols/single-cell/presets.js';
 import { singleCell } from '../../src/protocols/single-cell/single-cell.js';
 import { runHere } from '../protocols/example.js';
-import { droppedRows, fastq, hasTestData, reverseComplement } from '../reads/support.js';
+import { droppedRows, fastq, hasTestData, reverseComplement, seeded } from '../reads/support.js';
 import { hamtile, scratchFolder } from '../support/command.js';
 import { readMatrix, readTsv, writeDroplets, writeGenome } from './simulation.js';
-import { read, recordsOf, sam } from './support.js';
+import { read, recordsOf, sam, samtools } from './support.js';
 
 const hasAligners = isOnPath('minimap2') && isOnPath('subread-align');
 const data = (path: string) => `${process.env.HAMTILE_TEST_DATA}/${path}`;
@@ -92,6 +92,35 @@ describe.skipIf(!hasAligners)('from reads', { timeout: 60_000 }, () => {
         .map(({ cdna }) => cdna)
         .sort(),
     );
+  });
+
+  test('the default aligner gives the true matrix, and a preset of the wrong version is warned of', async () => {
+    const { folder, run, path } = setUp();
+    const { genes, ...references } = writeGenome(folder);
+    const { input, truth, reads, qualities } = writeDroplets(folder, genes, { cellCount: 4 });
+    const summary = await run({ input, ...references }, { preset: '10x-3p-v3', threads: 1 });
+    expect(samtools(['view', '-H', path('pbmc/tagged.bam')]).toString()).toMatch(/subread-align.*"-T" "1"/);
+    expect([summary.rows, summary.warnings]).toEqual([reads.length, []]);
+    expect(readMatrix(path('pbmc/raw_matrix')).entries).toEqual(truth);
+    const tagged = new Map(recordsOf(readFileSync(path('pbmc/tagged.bam'))).map(({ name, tags }) => [name, tags]));
+    expect(
+      reads.map((_, index) => ['CR', 'UR', 'CY', 'UY'].map((tag) => tagged.get(`r_${index}`)[tag]).join('')),
+    ).toEqual(reads.map(({ cell, umi }, index) => cell + umi + qualities[index]));
+    const { warnings } = await run({ input, ...references }, { preset: '10x-3p-v2', aligner: 'minimap2' });
+    expect(warnings).toEqual([expect.stringMatching(/have 12 bases.*Try --preset 10x-3p-v3/)]);
+  });
+
+  test.each([
+    ['10x-3p-v3', 'TT', [expect.stringMatching(/have 10 bases.*Try --preset 10x-3p-v2/)]],
+    ['10x-3p-v2', 'TT', []],
+    ['10x-3p-v2', '', []],
+  ])('%s on UMIs of 10 bases and then "%s"', async (preset, tail, warnings) => {
+    const { folder, run, write } = setUp();
+    const { genes, ...references } = writeGenome(folder);
+    const random = seeded(3);
+    const mates = [() => random.text(26) + tail, () => genes[1].cdna(1)];
+    const input = mates.map((make, mate) => write(`s_R${mate + 1}.fq`, fastq(Array.from({ length: 60 }, make))));
+    expect((await run({ input, ...references }, { preset, aligner: 'minimap2' })).warnings).toEqual(warnings);
   });
 
   const [A, B, U] = ['ACGTTGCAAGGCTTAC', 'GGATCCATCAGTACGT', 'CATGGTACCAGT'];
@@ -293,6 +322,31 @@ test.skipIf(!hasTestData)(
   },
   30_000,
 );
+
+test('on a plate that is mostly empty, the empty wells are the outliers', async () => {
+  const { run, write, path } = setUp();
+  const random = seeded(5);
+  const wells = Array.from({ length: 30 }, () => random.text(16));
+  const lines = wells
+    .slice(0, 12)
+    .flatMap((well) =>
+      ['AAAA', 'CCCC'].map((umi) => read('r', 1, { tags: [`CR:Z:${well}`, `UR:Z:${umi}`, 'GX:Z:g'] })),
+    );
+  const inputs = { input: write('plate.sam', sam(lines)), whitelist: write('wells.txt', wells.join('\n')) };
+  await run(inputs, { dropOutliers: true });
+  expect(readMatrix(path('plate/filtered_matrix')).barcodes).toEqual(wells.slice(0, 12).sort());
+});
+
+test('says which tags it used, and which settings it had no use for', async () => {
+  const { run, write } = setUp();
+  const input = write('in.sam', sam([read('r', 1, { tags: ['CB:Z:ACGT', 'UB:Z:AAAA', 'XT:Z:g'] })]));
+  const { inputs, warnings } = await run({ input }, { minQuality: 20, featureType: 'gene' });
+  expect(inputs).toMatchObject([{ cell: 'CB', umi: 'UB', geneTag: 'XT' }]);
+  expect(warnings).toEqual([
+    '--min-quality has no effect: the reads are aligned already.',
+    '--feature-type has no effect: there is no --annotation.',
+  ]);
+});
 
 test('takes numbered aligned files for samples of their own', async () => {
   const { run, output, write } = setUp();

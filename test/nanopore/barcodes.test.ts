@@ -115,7 +115,17 @@ test("a preset whose UMI is longer than the library's is warned of", async () =>
   const reads = Array.from({ length: 60 }, () => start + random.text(10) + TAIL.slice(12));
   const input = write('in.fastq', fastq(reads.map((bases) => ['r', bases, 'I'.repeat(bases.length)])));
   expect((await run(input, { preset: '10x-3p-v2' })).warnings).toEqual([]);
-  expect((await run(input, { preset })).warnings).toEqual([expect.stringContaining('60 of 60 UMIs end in TT')]);
+  expect((await run(input, { preset })).warnings).toEqual([expect.stringContaining('Try --preset 10x-3p-v2.')]);
+});
+
+test.each(['3p', '5p'])('noisy reads of %s-v3 name their preset under any other', async (chemistry) => {
+  const { run, simulate } = setUp();
+  const { input } = simulate('sim', { chemistry, errorRate: 0.05 });
+  const own = `10x-${chemistry}-v3`;
+  for (const preset of ['10x-3p-v2', '10x-3p-v3', '10x-5p-v2', '10x-5p-v3']) {
+    const { warnings } = await run(input, { preset });
+    expect(warnings).toEqual(preset === own ? [] : [expect.stringContaining(`UMIs of 12 bases. Try --preset ${own}.`)]);
+  }
 });
 
 test('10x reads under the preset of another kind of library are warned of', async () => {

@@ -37,6 +37,7 @@ test('each barcode folder is a sample', async () => {
   expect(summary.warnings).toEqual([
     expect.stringMatching(/barcode05: the folder has no files/),
     'Not read, since no sample sheet names them: unclassified.',
+    expect.stringMatching(/^barcode02: .*Try --preset 10x-5p-v3/),
   ]);
 });
 
@@ -97,7 +98,7 @@ test('a stray file in the last folder is refused before the first sample is work
   expect(existsSync(join(output, '.hamtile/steps/subreads-barcode01'))).toBe(false);
 });
 
-test('ending the command ends its aligner', { timeout: 30_000 }, async () => {
+test.each(['SIGTERM', 'SIGKILL'])('%s to the command ends its aligner', { timeout: 30_000 }, async (signal) => {
   const { write, folder, output, simulate } = setUp();
   const { input, references } = simulate('sim', { cells: 1 });
   const log = write('log', '');
@@ -109,8 +110,8 @@ test('ending the command ends its aligner', { timeout: 30_000 }, async () => {
     env: { ...process.env, PATH: join(folder, 'bin') },
   });
   await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 15_000 }).toBe('started');
-  child.kill('SIGTERM');
-  expect(await once(child, 'exit')).toEqual([null, 'SIGTERM']);
+  child.kill(signal);
+  expect(await once(child, 'exit')).toEqual([null, signal]);
   await expect.poll(() => readFileSync(log, 'utf8'), { timeout: 10_000 }).toBe('started ended');
 });
 

@@ -62,12 +62,14 @@ export function findCells(counts: Counts, settings: CellRules): Cells {
   const threshold = minMolecules ?? (settings.cellCalling === 'all' ? 0 : estimate());
   const columns = [...metrics.molecules.keys()].filter((column) => metrics.molecules[column] >= threshold);
   const outliers = new Map<number, string[]>();
-  for (const { flag, metric, side, scale, least } of columns.length < FEWEST_FOR_OUTLIERS ? [] : TESTS) {
-    const values = Float64Array.from(columns, (column) => scale(metrics[metric][column]));
+  // Empty wells set no standard: on a plate that is mostly empty, they would make every cell an outlier.
+  const filled = columns.filter((column) => metrics.molecules[column] > 0);
+  for (const { flag, metric, side, scale, least } of filled.length < FEWEST_FOR_OUTLIERS ? [] : TESTS) {
+    const values = Float64Array.from(filled, (column) => scale(metrics[metric][column]));
     const centre = median(values);
     const deviation = Math.max(least, MAD_TO_DEVIATION * median(values.map((value) => Math.abs(value - centre))));
-    for (const [index, column] of columns.entries()) {
-      if (side * (values[index] - centre) > settings.outlierMads * deviation)
+    for (const column of columns) {
+      if (side * (scale(metrics[metric][column]) - centre) > settings.outlierMads * deviation)
         outliers.set(column, [...(outliers.get(column) ?? []), flag]);
     }
   }

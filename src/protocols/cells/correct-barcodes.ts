@@ -1,6 +1,7 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { numberClusters } from '../../clustering/clusters.js';
 import { directional } from '../../clustering/directional.js';
-import { textAt } from '../../formats/columns/text-column.js';
+import { takeText, textAt } from '../../formats/columns/text-column.js';
 import { joinSpans, type Spans, spansOf } from '../../formats/reads/spans.js';
 import type { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
@@ -59,13 +60,9 @@ export async function correctBarcodes(
   const { texts, statuses } = await (lists.length > 0
     ? byLists(withoutSeparators(raw), settings, run)
     : byCounts(raw, reads, rules, run));
-  const accepted = range(reads.length).filter((row) => statuses[row] <= CORRECTED);
+  const accepted = indicesWhere(reads.length, (row) => statuses[row] <= CORRECTED);
   const keys = new GroupKeys();
-  const spans = spansOf(texts);
-  const chosen = joinSpans([
-    { bytes: spans.bytes, starts: take(spans.starts, accepted), ends: take(spans.ends, accepted) },
-  ]);
-  const numbers = keys.number([chosen], accepted.length);
+  const numbers = keys.number([takeText(texts, accepted)], accepted.length);
   if (keepsListed) keys.number([lists[0].spell(range(lists[0].set.size))], lists[0].set.size);
   const places = keys.sort();
   const correctedOf = new Uint32Array(reads.length).fill(NONE);
@@ -122,7 +119,7 @@ async function matchRecut(
   { found, statuses }: Matched,
   match: (spans: Spans) => Promise<Matched>,
 ): Promise<void> {
-  const rows = range(starts.length).filter((row) => statuses[row] === UNMATCHED && starts[row] < ends[row]);
+  const rows = indicesWhere(starts.length, (row) => statuses[row] === UNMATCHED && starts[row] < ends[row]);
   const [from, to] = [take(starts, rows), take(ends, rows)];
   const head = await match({ bytes, starts: from, ends: to.map((end) => end - 1) });
   const tail = await match({ bytes, starts: from.map((start) => start + 1), ends: to });

@@ -1,3 +1,4 @@
+import { GenesFromTags } from '../../alignments/genes.js';
 import { moleculeMatrix } from '../../cells/molecule-matrix.js';
 import { FATES, NOT_A_READ, type ReadLabeller } from '../../cells/read-labels.js';
 import { type CellMolecules, ReadTally } from '../../cells/read-tally.js';
@@ -82,10 +83,14 @@ export async function countSample(
     await file.close();
   }
 
+  const { cell, umi, assigner } = labeller;
+  Object.assign(file.findings, { umi: umi?.where ?? null, cell: cell.where });
+  if (assigner instanceof GenesFromTags) file.findings.geneTag = assigner.tag ?? null;
+
   const raw = labeller.barcodes.spell(0, range(labeller.barcodes.size));
   const rawReads = new Float64Array(labeller.barcodes.size);
   for (let at = 0; at < FATES.length * rawReads.length; at++) rawReads[Math.floor(at / FATES.length)] += rawFates[at];
-  const isSettled = labeller.cell.where === 'CB' && references.lists.length === 0;
+  const isSettled = cell.where === 'CB' && references.lists.length === 0;
   const rules = {
     metric: settings.barcodeMetric,
     distance: isSettled ? 0 : settings.barcodeDistance,
@@ -119,13 +124,13 @@ export async function countSample(
   );
   await engine.noteDevice();
   const names = Array.from({ length: barcodes.size }, (_, row) => textAt(barcodes.texts, row));
-  const counted = moleculeMatrix(molecules, names, labeller.assigner.genes);
+  const counted = moleculeMatrix(molecules, names, assigner.genes);
   const readMatrix = { ...counted, values: readsByEntry(counted, molecules) };
   return {
     labeller,
     barcodes,
     molecules,
-    matrix: labeller.umi ? counted : readMatrix,
+    matrix: umi ? counted : readMatrix,
     readMatrix,
     fates,
     exactReads,

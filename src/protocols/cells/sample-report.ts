@@ -84,7 +84,7 @@ export function sampleBlocks(
     byDepth(
       'Saturation',
       '% of reads that repeat a molecule',
-      depths.map(({ saturation }) => 100 * saturation),
+      depths.map(({ saturation }) => 100 * (rounded(saturation) ?? 0)),
       'Near 100%, more sequencing finds few new molecules.',
     ),
     byDepth(

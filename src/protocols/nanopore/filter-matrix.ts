@@ -1,7 +1,8 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { columnSums, rowSums } from '../../cells/molecule-matrix.js';
 import type { SparseMatrix } from '../../formats/mex/matrix-files.js';
 import { keepBarcodes } from '../../formats/mex/matrix-files.js';
-import { range, take } from '../../sequences/arrays.js';
+import { take } from '../../sequences/arrays.js';
 import type { Cells } from '../cells/cell-metrics.js';
 import { measure } from '../cells/cell-metrics.js';
 import type { Counts } from '../cells/count-sample.js';
@@ -36,7 +37,7 @@ export function normalizedMatrix(
   const rows = Int32Array.from(passed.features, (gene, row) =>
     cellsOfGene[row] >= minCells ? features.push(gene) - 1 : -1,
   );
-  const entries = range(passed.keys.length).filter((at) => rows[passed.keys[at] % rows.length] >= 0);
+  const entries = indicesWhere(passed.keys.length, (at) => rows[passed.keys[at] % rows.length] >= 0);
   const keys = take(passed.keys, entries).map(
     (key) => Math.floor(key / rows.length) * features.length + rows[key % rows.length],
   );

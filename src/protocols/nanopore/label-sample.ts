@@ -14,6 +14,7 @@ import { emptySummary } from '../../summary.js';
 import { notReads } from '../cells/holds-alignments.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
+import type { KitSigns } from './kit-signs.js';
 import { labelAligned } from './label-aligned.js';
 import type { Plan } from './plan.js';
 import type { Library } from './presets.js';
@@ -21,7 +22,7 @@ import { SubreadFinder, taggedFastq } from './subread-records.js';
 
 export const LABELLED_FILE = 'labelled.bam';
 
-export type Labelled = SubreadFinder['figures'] & { hasUmis: boolean };
+export type Labelled = SubreadFinder['figures'] & { hasUmis: boolean; signs?: KitSigns };
 
 export function alignerOf({ unspliced, strandedness }: Library): Aligner {
   // -y passes on the tags, and -uf says that the reads lie as their transcripts do.
@@ -61,13 +62,13 @@ export function labelSample(run: Run, plan: Plan, index: string | undefined): Pr
     await rm(files.path('scratch'), { recursive: true });
     if (!finder?.figures.reads) return figures;
     const hasUmis = figures.hasUmis || Boolean(layout?.matcher.fields.includes('umi'));
-    return { ...finder.figures, reads: finder.figures.reads + figures.reads, hasUmis };
+    return { ...finder.figures, reads: finder.figures.reads + figures.reads, hasUmis, signs: finder.signs };
   });
 }
 
 /** The subreads stream into the aligner, so they take no space on disk. */
 async function* fromReads(
-  { context }: Run,
+  { context, resources }: Run,
   { sample, settings }: Plan,
   finder: SubreadFinder,
   index: string | undefined,
@@ -93,7 +94,13 @@ async function* fromReads(
     return yield* encoded(unmappedRecords);
   }
   const monitor = { signal: context.signal };
-  const sam = alignReads(alignerOf(settings), index, encoded(taggedFastq), scratch, monitor);
+  const sam = alignReads(
+    { ...alignerOf(settings), threads: resources.threads },
+    index,
+    encoded(taggedFastq),
+    scratch,
+    monitor,
+  );
   const { header, batches } = await readAlignments(sam, emptySummary('align'), monitor);
   async function* records(): AsyncGenerator<Uint8Array> {
     for await (const batch of batches) yield pickRecords(batch.records, () => true);

@@ -7,6 +7,7 @@ import type { AlignmentFile } from '../../formats/bam/read-alignments.js';
 import { matrixFiles } from '../../formats/mex/matrix-files.js';
 import type { AlignmentHeader } from '../../formats/reads/alignment-table.js';
 import type { KnownList } from '../../reads/known-list.js';
+import { formatNumber } from '../../report/format.js';
 import { countSample } from '../cells/count-sample.js';
 import { accountFor, type Overview } from '../cells/overview.js';
 import { sampleBlocks, sampleFigures } from '../cells/sample-report.js';
@@ -16,12 +17,13 @@ import { writeSample } from '../cells/write-sample.js';
 import type { Run } from '../run.js';
 import { tableOfRows } from '../tables.js';
 import { filterCells, normalizedMatrix } from './filter-matrix.js';
+import { otherKit } from './kit-signs.js';
 import { LABELLED_FILE, labelSample } from './label-sample.js';
 import { umiFollowsBarcode } from './layout.js';
 import type { Plan } from './plan.js';
 import { adapterTable, barcodeBlocks, readFigures } from './report.js';
 import { findShortlist } from './shortlist.js';
-import { type Survey, surveySample, usedBarcodes } from './survey.js';
+import { surveySample, usedBarcodes } from './survey.js';
 import { writeReads } from './write-reads.js';
 
 /** The columns of samples.tsv that stay empty without alignments. */
@@ -29,7 +31,6 @@ const NEEDS_GENES = /mapped|counted|molecules|outliers|genes|saturation/;
 
 /** The share that a stage keeps without a warning. Another kit's short adapters are found in many reads by chance. */
 const [LEAST_WITH_BARCODE, LEAST_KEPT] = [0.6, 0.2];
-const FEWEST_UMIS_TO_JUDGE = 50;
 
 /** What a sample is counted against. */
 export interface SampleReferences {
@@ -91,7 +92,7 @@ export async function runSample(
   const own = readFigures(step.value, survey, counts);
   const { reads: _, reads_counted_in_cells: __, ...counted } = sampleFigures(result, tally.rows);
   const figures = { ...own, ...counted, threshold: shortlist.threshold };
-  for (const warning of [...losses(figures, isAligned, settings), ...overlongUmis(survey)])
+  for (const warning of [...otherKit(step.value.signs, settings), ...losses(figures, isAligned, settings)])
     run.warn(`${sample.name}: ${warning}`);
   const blocks = isAligned
     ? sampleBlocks(result, tally, [], 'Subreads')
@@ -147,12 +148,5 @@ function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuali
   const lost = stages
     .slice(0, isAligned ? undefined : 2)
     .find(([left, before], stage) => left < before * (stage === 0 ? LEAST_WITH_BARCODE : LEAST_KEPT));
-  return lost ? [`only ${lost[0]} of ${lost[1]} ${lost[2]}.`] : [];
-}
-
-/** One random UMI in 16 ends in TT. In every 10x kit, T is what follows the UMI. */
-function overlongUmis({ umis: { all, endingInTT } }: Survey): string[] {
-  if (all < FEWEST_UMIS_TO_JUDGE || endingInTT <= all / 2) return [];
-  const way = 'Check the version in --preset: 10x-3p-v2, 10x-5p-v1 and 10x-5p-v2 have 10 bases, and later kits 12';
-  return [`${endingInTT} of ${all} UMIs end in TT, so the real UMI is probably shorter. ${way}.`];
+  return lost ? [`only ${formatNumber(lost[0])} of ${formatNumber(lost[1])} ${lost[2]}.`] : [];
 }

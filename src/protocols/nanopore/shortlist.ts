@@ -1,9 +1,9 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { expectedCellsThreshold, kneeThreshold, rankCounts } from '../../cells/call-cells.js';
 import { textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
 import { KnownListBuilder } from '../../reads/known-list.js';
-import { range } from '../../sequences/arrays.js';
 import { MAX_LENGTH, NONE } from '../../sequences/packed.js';
 import { MOST_LISTED_CELLS } from '../cells/cell-metrics.js';
 import { correctBarcodes } from '../cells/correct-barcodes.js';
@@ -48,9 +48,9 @@ export async function findShortlist(
     Math.ceil(expectedCells ? expectedCellsThreshold(ranked, expectedCells, QUANTILE, DIVISOR) : kneeThreshold(ranked));
   const threshold = keepsAll ? 0 : estimate();
   // The barcodes are in byte order, which breaks ties.
-  const chosen = range(size)
-    .filter((barcode) => reads[barcode] >= threshold)
-    .sort((a, b) => reads[b] - reads[a] || a - b);
+  const chosen = indicesWhere(size, (barcode) => reads[barcode] >= threshold).sort(
+    (a, b) => reads[b] - reads[a] || a - b,
+  );
   const entries = Array.from(chosen, (barcode): [string, number] => [
     textAt(texts, barcode).replace(/-\d+$/, ''),
     reads[barcode],

@@ -10,6 +10,7 @@ import { findAdapters } from '../../reads/adapters/find-adapters.js';
 import type { Subread } from '../../reads/adapters/split-read.js';
 import { splitRead } from '../../reads/adapters/split-read.js';
 import type { Bases } from '../../reads/bases.js';
+import { countSigns, type KitSigns } from './kit-signs.js';
 
 /** The tags of a subread's adapter configuration and of the strand that was sequenced. */
 export const [CONFIGURATION_TAG, STRAND_TAG] = ['ac', 'rs'];
@@ -22,6 +23,7 @@ const ERROR_CHANCES = Float64Array.from({ length: 256 }, (_, byte) => 10 ** ((33
 /** Splits and labels the reads of a sample, and counts them. */
 export class SubreadFinder {
   readonly figures = { reads: 0, fusedReads: 0, lowQuality: 0, unalignedSubreads: 0 };
+  readonly signs: KitSigns = { subreads: 0, threePrime: 0, fivePrime: 0, shortUmi: 0 };
   readonly #layout: MoleculeLayout;
   readonly #minQuality: number;
 
@@ -40,7 +42,10 @@ export class SubreadFinder {
     );
     this.figures.reads += given.length;
     this.figures.lowQuality += given.length - rows.length;
-    for (const own of subreads) if (own.length > 1) this.figures.fusedReads++;
+    for (const own of subreads) {
+      if (own.length > 1) this.figures.fusedReads++;
+      for (const subread of own) countSigns(this.signs, spans.bytes, subread);
+    }
     return { rows, subreads };
   }
 

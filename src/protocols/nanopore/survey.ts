@@ -21,15 +21,12 @@ export interface Survey {
   configurations: Map<string, number[]>;
   /** Subreads with a barcode that `--full-length-only` leaves out. */
   notFullLength: number;
-  /** The subreads with a UMI, and those of them whose UMI ends in TT. */
-  umis: { all: number; endingInTT: number };
   /** The distinct barcodes of high quality, and the reads of each. */
   barcodes: TextColumn;
   reads: Float64Array;
 }
 
 const STRANDS = ['+', '-', ''];
-const BASE_T = 'T'.charCodeAt(0);
 const FULL_LENGTH = CONFIGURATIONS[0].charCodeAt(0);
 
 /** The barcodes as sequenced, of the subreads that are to be used. Those that another program labelled all are. */
@@ -54,7 +51,6 @@ export async function surveySample(
   let kindCounts: Float64Array = new Float64Array(0);
   let reads: Float64Array = new Float64Array(0);
   let notFullLength = 0;
-  const umis = { all: 0, endingInTT: 0 };
   const count = (into: GroupKeys, counts: Float64Array, columns: Spans[], rows: Int32Array): Float64Array => {
     const before = into.size;
     const numbers = into.number(
@@ -70,12 +66,6 @@ export async function surveySample(
     kindCounts = count(kinds, kindCounts, [batch.tag(CONFIGURATION_TAG), batch.tag(STRAND_TAG)], rows);
     const [all, used, qualities] = [batch.tag('CR'), usedBarcodes(fullLengthOnly).read(batch), batch.tag('CY')];
     notFullLength += rows.filter((row) => used.ends[row] < all.ends[row]).length;
-    const { bytes, starts, ends } = batch.tag('UR');
-    for (const row of rows) {
-      if (ends[row] - starts[row] < 2) continue;
-      umis.all++;
-      if (bytes[ends[row] - 1] === BASE_T && bytes[ends[row] - 2] === BASE_T) umis.endingInTT++;
-    }
     const good = rows.filter(
       (row) => used.starts[row] < used.ends[row] && lowestQuality(qualities, row) >= shortlistQuality,
     );
@@ -89,7 +79,6 @@ export async function surveySample(
   return {
     configurations,
     notFullLength,
-    umis,
     barcodes: keys.spell(0, range(keys.size)),
     reads: reads.subarray(0, keys.size),
   };

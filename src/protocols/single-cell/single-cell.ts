@@ -25,6 +25,7 @@ import { chooseLabeller } from './choose-labeller.js';
 import { type Layout, layoutOf } from './presets.js';
 import { findSamples } from './samples.js';
 import { type Settings, settings } from './settings.js';
+import { losses, otherVersion, warnOfUnused } from './warnings.js';
 
 const OVERVIEW = ['sample', 'reads', 'cells', 'outliers', 'median_molecules', 'median_genes', 'saturation'];
 
@@ -53,6 +54,7 @@ export const singleCell: Protocol<typeof settings.entries> = {
     checkSettings(run, given, layout, aligns);
     const notes = emptySummary('single-cell');
     run.note(notes);
+    warnOfUnused(notes, run.inputs, given, samples);
     const lists: Awaited<ReturnType<typeof readCellList>>[] = [];
     for (const source of whitelist) lists.push(await readCellList(source, notes, run.context));
     const isShort = lists.length === 1 && lists[0].set.size <= MOST_LISTED_CELLS;
@@ -82,7 +84,8 @@ export const singleCell: Protocol<typeof settings.entries> = {
 
       const tally = accountFor(counts, step?.value.dropped ?? {});
       const figures = sampleFigures(result, tally.rows);
-      warnOfLosses(run, name, figures);
+      const doubts = [...otherVersion(given, step?.value.cycles.R1), ...losses(figures, annotation.length > 0)];
+      for (const doubt of doubts) run.warn(`${name}: ${doubt}`);
       overview.add(name, counts, tally, figures, [
         ...sampleBlocks(result, tally, [moleculeKnee(cells)]),
         ...cycleCharts(step?.value.cycles ?? {}),
@@ -112,15 +115,4 @@ function checkSettings({ inputs }: Run, given: Settings, layout: Layout, aligns:
     }
   }
   faults.throwIfAny('usage');
-}
-
-function warnOfLosses(run: Run, sample: string, figures: ReturnType<typeof sampleFigures>): void {
-  const { reads, reads_with_barcode: barcoded, reads_mapped: mapped, reads_counted: counted } = figures;
-  const losses = [
-    [barcoded, reads, 'reads have a barcode. Check the preset, and the length and strand of the listed barcodes'],
-    [mapped, barcoded, 'reads with a barcode are mapped. Check the genome, and which read is the cDNA'],
-    [counted, mapped, 'mapped reads are counted in a gene. Check --strandedness, and the annotation or --gene-tag'],
-  ] as const;
-  for (const [left, before, advice] of losses)
-    if (left < before / 5) run.warn(`${sample}: only ${left} of ${before} ${advice}.`);
 }
