@@ -18,7 +18,7 @@ import type { OpenAdapter } from './adapters.js';
 import { dispatchTiles } from './dispatch-tiles.js';
 import { Dispatcher } from './dispatcher.js';
 import { hitsSource, matrixSource, pairShape, tileShape } from './kernels.js';
-import { knownInput, knownMask } from './known-answer.js';
+import { KNOWN_ROWS, knownAnswer, knownRecords } from './known-answer.js';
 import {
   chosenStages,
   HARDWARE_COSTS,
@@ -188,33 +188,25 @@ export class GpuDevice implements Device {
 
   private hitsPipeline(kernel: Kernel): Promise<GPUComputePipeline> {
     return this.testedPipeline(`hits ${keyOf(kernel)}`, hitsSource, kernel, async (pipeline) => {
-      const shape = this.shape(kernel);
-      const columns = Math.min(shape.columns, 8);
-      let masks: Int32Array = new Int32Array(0);
-      const keep = (records: Int32Array): void => {
-        masks = records.subarray(0, shape.rows);
-      };
-      await this.dispatchHits(
-        pipeline,
-        knownInput(kernel),
-        false,
-        kernel.band ?? 2,
-        Uint32Array.of(1, 0, columns, 0),
-        keep,
-        emptyUsage(),
-      );
-      return (
-        masks.length === shape.rows &&
-        masks.every((mask, row) => mask === knownMask(row + 1, columns, kernel.band ?? 2))
-      );
+      const known = knownAnswer(kernel);
+      const { rows, columns } = this.shape(kernel);
+      const shape = { rows, columns: Math.min(columns, KNOWN_ROWS) };
+      const limit = kernel.band ?? 2;
+      const found: number[] = [];
+      const tiles = Uint32Array.of(1, 0, shape.columns, 0);
+      await this.dispatchHits(pipeline, known.input, false, limit, tiles, (part) => found.push(...part), emptyUsage());
+      return found.join() === knownRecords(known, 1, shape, limit).join();
     });
   }
 
   private matrixPipeline(kernel: Kernel): Promise<GPUComputePipeline> {
     return this.testedPipeline(`matrix ${keyOf(kernel)}`, matrixSource, kernel, async (pipeline) => {
-      const tiles = Uint32Array.of(7, 0, 1, 0, 2, 21, 22, 1);
-      const cells = await this.dispatchMatrix(pipeline, knownInput(kernel), tiles, 2, emptyUsage());
-      return cells[0] === 7 && cells[1] === 19;
+      const { input, distance } = knownAnswer(kernel);
+      // One cell to a tile, which is all that the longest rows allow.
+      const rows = [1, 2, 3, 4, 20];
+      const tiles = Uint32Array.from(rows.flatMap((row, cell) => [row, 0, 1, cell]));
+      const cells = await this.dispatchMatrix(pipeline, input, tiles, rows.length, emptyUsage());
+      return rows.every((row, cell) => cells[cell] === distance(row, 0));
     });
   }
 

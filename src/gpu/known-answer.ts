@@ -1,22 +1,71 @@
-import { type Kernel, type KernelInput, wordSize } from '../search/device.js';
-import { lowBits } from '../sequences/bits.js';
+import { type Kernel, type KernelInput, recordSize, type TileShape, wordSize } from '../search/device.js';
+import { writeRow } from '../search/kernel-words.js';
+import { mixHash } from '../sequences/bits.js';
+import { type Measure, measureOneStrand } from '../sequences/distance.js';
+import { type Packed, UNKNOWN_BASE } from '../sequences/packed.js';
 
-/** Rows of a known-answer test: enough for the tallest tile. */
-const KNOWN_ROWS = 33;
+/** Enough for a tile to screen its first columns, and to give that up. */
+export const KNOWN_ROWS = 128;
+/** The rows repeat after this many, so that every part of a tile has hits. */
+const CHAIN = 37;
 
-/** Row i ends in i Ts and is otherwise all A, so under either metric rows i and j are |i - j| apart. */
-export function knownInput(kernel: Kernel): KernelInput {
-  const size = wordSize(kernel);
-  const words = new Int32Array((KNOWN_ROWS + 1) * kernel.width * size);
-  for (let row = 0; row < KNOWN_ROWS; row++) {
-    const last = ((row + 1) * kernel.width - 1) * size;
-    words[last] = words[last + 1] = ~lowBits(32 - row);
-    for (let word = 0; size === 4 && word < kernel.width; word++) words[last - word * size + 3] = 32 * kernel.width;
-  }
-  return { kernel, words };
+export interface KnownAnswer {
+  input: KernelInput;
+  /** Between two of its rows, as the host computes it. */
+  distance: Measure;
 }
 
-/** The hits of one of those rows among the first `columns`. */
-export function knownMask(row: number, columns: number, limit: number): number {
-  return lowBits(Math.min(columns, row + limit + 1)) & ~lowBits(row - limit);
+/** Rows for a self-test. Each is the one before it with one edit, of every kind that the kernel has to tell apart. */
+export function knownAnswer(kernel: Kernel): KnownAnswer {
+  const chain = pack(editChain(kernel), kernel.width);
+  const words = new Int32Array(KNOWN_ROWS * kernel.width * wordSize(kernel));
+  for (let row = 0; row < KNOWN_ROWS; row++) writeRow(chain, row % CHAIN, kernel, words, row);
+  const measure = measureOneStrand(chain, chain, { metric: kernel.metric, wildcard: kernel.unknown === 'wildcard' });
+  return { input: { kernel, words }, distance: (a, b) => measure(a % CHAIN, b % CHAIN) };
+}
+
+function editChain({ width, ragged, unknown }: Kernel): number[][] {
+  const rows = [Array.from({ length: 32 * width }, (_, position) => mixHash(mixHash(1, position), 0) >>> 30)];
+  for (let row = 1; row < CHAIN; row++) {
+    const bases = [...rows[row - 1]];
+    const position = (mixHash(2, row) >>> 1) % bases.length;
+    if (ragged && row % 4 === 1) bases.splice(position, 1);
+    else if (ragged && row % 4 === 3) bases.splice(position, 0, position % 4);
+    else bases[position] = unknown !== 'none' && row % 4 === 2 ? UNKNOWN_BASE : (bases[position] + 1 + (row % 3)) % 4;
+    rows.push(bases);
+  }
+  return rows;
+}
+
+function pack(rows: number[][], width: number): Packed {
+  const planes = new Int32Array(2 * width * rows.length);
+  const unknown = new Int32Array(width * rows.length);
+  const starts = Uint32Array.from(rows, (_, row) => row * width);
+  for (const [row, bases] of rows.entries()) {
+    for (let position = 0; position < bases.length; position++) {
+      const word = starts[row] + (position >>> 5);
+      planes[2 * word] |= (bases[position] & 1) << position;
+      planes[2 * word + 1] |= ((bases[position] >> 1) & 1) << position;
+      unknown[word] |= Number(bases[position] === UNKNOWN_BASE) << position;
+    }
+  }
+  const lengths = Uint16Array.from(rows, ({ length }) => length);
+  return { size: rows.length, planes, unknown, maxLength: 32 * width, ragged: { lengths, starts } };
+}
+
+/** The hit records of the tile whose first row is `firstRow` and whose columns start at 0. */
+export function knownRecords({ distance }: KnownAnswer, firstRow: number, shape: TileShape, limit: number): number[] {
+  const records: number[] = [];
+  for (let first = 0; first < shape.columns; first += 32) {
+    const record = new Int32Array(recordSize(shape));
+    for (let row = 0; row < shape.rows; row++) {
+      for (let column = first; column < Math.min(shape.columns, first + 32); column++) {
+        record[row] |= Number(distance(firstRow + row, column) <= limit) << column;
+      }
+    }
+    if (record.every((mask) => mask === 0)) continue;
+    record.set([firstRow, first], shape.rows);
+    records.push(...record);
+  }
+  return records;
 }

@@ -41,6 +41,30 @@ describe.each(KERNEL_ADAPTERS)('on %s', (name) => {
     await expect(run(operation, device, { input }, given)).rejects.toMatchObject(deviceError(/self-test/));
   });
 
+  test('a screen that drops neighbours fails the self-test', async () => {
+    const opening = openTampered(
+      name,
+      rewriteShaders((code) => code.replace('bits.xy & bits.zw', 'bits.xy | bits.zw')),
+    );
+    await expect(opening).rejects.toMatchObject(deviceError(/self-test/));
+  });
+
+  test.each([
+    ['insertions', '| inserted |', '|', { metric: 'levenshtein' }],
+    ['deletions', '| beyond[k + 2u] |', '|', { metric: 'levenshtein' }],
+    ['N as a letter', 'bits |= rows.unknown ^ column.zzzz;', '', {}],
+    ['N as a wildcard', 'bits &= ~(rows.unknown | column.zzzz);', '', { unknown: 'wildcard' }],
+  ])('a kernel that is wrong only about %s fails its self-test', async (_, right, wrong, given) => {
+    const { device } = await openTampered(
+      name,
+      rewriteShaders((code) => code.replace(right, wrong)),
+    );
+    const withUnknown = [...input, { sequence: `N${input[0].sequence.slice(1)}`, count: 1 }];
+    await expect(run('cluster', device, { input: withUnknown }, { ...options, ...given })).rejects.toMatchObject(
+      deviceError(/self-test/),
+    );
+  });
+
   test.each([
     ['cluster', 'atomicAdd(&slot_sizes[slot], 1u)', 'atomicMax(&slot_sizes[slot], 1u)'],
     ['cluster', 'unite(own.x, other.x)', 'unite(own.x, own.x)'],
