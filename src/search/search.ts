@@ -6,9 +6,13 @@ import { HostSearch, type HostSearchSettings } from './host-search.js';
 import { type Join, listJoins, type SearchRules } from './joins.js';
 import { countRows, isSeeded, type Plan, planJoin } from './plan.js';
 import type { OnWork, Sink, Visit } from './sink.js';
+import { bytesToShare } from './threads/shared-blocks.js';
 
 /** Picks a device, given the nanoseconds that the work would take on a device with those costs. */
 export type ChooseDevice = (estimate: (costs: DeviceCosts) => number) => Promise<Device>;
+
+/** The most threads that may run once `sharedBytes` more are in use. */
+export type MaxThreads = (sharedBytes: number) => number;
 
 /** The sequences to compare: `left` with itself, or with `right`. */
 export interface Sides {
@@ -24,11 +28,11 @@ export class Search {
   readonly usage = emptyUsage();
   private readonly choose: ChooseDevice;
   private readonly monitor: Monitor;
-  private readonly maxThreads: () => number;
+  private readonly maxThreads: MaxThreads;
   private chosen: Device | undefined;
   private tiles = 0;
 
-  constructor(choose: ChooseDevice, monitor: Monitor = {}, maxThreads = (): number => 1) {
+  constructor(choose: ChooseDevice, monitor: Monitor = {}, maxThreads: MaxThreads = () => 1) {
     this.maxThreads = maxThreads;
     this.choose = choose;
     this.monitor = monitor;
@@ -60,7 +64,7 @@ export class Search {
     // Threads cannot pause, which only a forest can do without.
     const mayThread = !settings.pause || settings.sink instanceof Forest;
     const worthwhile = Math.floor(hostCost(plans, device) / device.limits.nanosecondsPerThread);
-    const threads = mayThread && worthwhile > 1 ? Math.min(worthwhile, this.maxThreads()) : 1;
+    const threads = mayThread && worthwhile > 1 ? Math.min(worthwhile, this.maxThreads(bytesToShare(plans))) : 1;
     if (threads > 1) {
       const { searchOnThreads } = await import('./threads/search-on-threads.js');
       if (await searchOnThreads(plans, device, settings, threads)) return;

@@ -108,6 +108,17 @@ describe.each((await openDevices()).slice(0, 2))('threads on $name', (opened) =>
 const block = { ...set, ids: null, wildcards: 0 };
 const rules = { metric: 'hamming', distance: 2 };
 
+test('the copies that threads need of the rows count against the memory for them', async () => {
+  const shared = new Int32Array(new SharedArrayBuffer(planes.byteLength));
+  shared.set(planes);
+  const maxThreads = vi.fn(() => 1);
+  const search = new Search(async () => eagerForThreads(new CpuDevice()), {}, maxThreads);
+  const rules = { metric: 'hamming', distance: 3, wildcard: false, bothStrands: false };
+  await search.components(set, rules);
+  await search.components({ ...set, planes: shared }, rules);
+  expect(maxThreads.mock.calls).toEqual([[planes.byteLength], [0]]);
+});
+
 test('the last pass of many, as a shard may have it, is shared and not left to one thread', async () => {
   const device = new CpuDevice();
   const seed = [{ offset: 0, mask: 3 }];

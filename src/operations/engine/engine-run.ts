@@ -28,7 +28,7 @@ export class EngineRun {
     this.summary = emptySummary(operation);
     this.budget = new MemoryBudget(options.maxMemory === undefined ? undefined : parseSize(options.maxMemory));
     this.choose = (estimate) => context.devices.choose(options.device, estimate);
-    this.search = new Search(this.choose, context, () => this.countThreads(options.threads));
+    this.search = new Search(this.choose, context, (sharedBytes) => this.countThreads(sharedBytes, options.threads));
     this.context = context;
   }
 
@@ -45,10 +45,10 @@ export class EngineRun {
     return Math.floor(Math.max(MIN_LIST_BYTES, bytes) / BYTES_PER_ENTRY);
   }
 
-  private countThreads(wanted = DEFAULT_THREADS): number {
+  private countThreads(sharedBytes: number, wanted = DEFAULT_THREADS): number {
     // V8 ends the whole process where it cannot reserve a thread's address space.
     if (hasAddressLimit()) return 1;
-    return Math.min(wanted, availableParallelism(), Math.floor(this.budget.spare() / THREAD_BYTES));
+    return Math.min(wanted, availableParallelism(), Math.floor((this.budget.spare() - sharedBytes) / THREAD_BYTES));
   }
 
   /** Correcting reads has a search of its own, so that its small jobs do not settle the device of the main one. */

@@ -3,7 +3,6 @@ import { entryPath } from '../../entry-path.js';
 import { HamtileError } from '../../errors.js';
 import { inSharedMemory } from '../../sequences/arrays.js';
 import { trimHeap } from '../../sequences/pages.js';
-import type { Block } from '../blocks.js';
 import type { Device } from '../device.js';
 import { Forest } from '../forest.js';
 import type { HostSearchSettings } from '../host-search.js';
@@ -12,6 +11,7 @@ import type { Visit } from '../sink.js';
 import { describeDevice } from './lent-device.js';
 import { Mailbox } from './mailbox.js';
 import type { HitsReply, ThreadJob, ThreadMessage } from './messages.js';
+import { withSharedBlocks } from './shared-blocks.js';
 
 /** The `threadId` of a thread that has ended. */
 const ENDED = -1;
@@ -59,25 +59,6 @@ async function start(workers: Worker[]): Promise<void> {
   });
   workers.push(worker.on('error', () => {}));
   await new Promise((resolve, reject) => worker.once('message', resolve).once('exit', reject));
-}
-
-/** A message keeps which blocks and which seeds are the same object. */
-function withSharedBlocks(plans: Plan[]): Plan[] {
-  const copies = new Map<Block, Block>();
-  const shared = (block: Block): Block => {
-    const { planes, unknown, groups, ids } = block;
-    const { size, maxLength, ragged, wildcards } = block;
-    const copy = copies.get(block) ?? {
-      ...{ size, maxLength, ragged, wildcards },
-      planes: inSharedMemory(planes),
-      unknown: unknown && inSharedMemory(unknown),
-      groups: groups && inSharedMemory(groups),
-      ids: ids && inSharedMemory(ids),
-    };
-    copies.set(block, copy);
-    return copy;
-  };
-  return plans.map((plan) => ({ ...plan, left: shared(plan.left), right: shared(plan.right) }));
 }
 
 /** Answers one thread until it is done. */
