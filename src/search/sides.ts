@@ -1,3 +1,4 @@
+import { isOfShare } from '../sequences/bits.js';
 import { withHugePages } from '../sequences/pages.js';
 import type { Block } from './blocks.js';
 import { hashRows, ROWS_IN_CACHE, type Seed } from './seed.js';
@@ -12,6 +13,7 @@ export interface Side {
 
 /** A filter of this many bits stays in the second-level cache. */
 const MAX_FILTER_BITS = 2 ** 23;
+const NO_FILTER = Int32Array.of(-1);
 const MIN_FILTERED_ROWS = 4096;
 /** Partitions, buckets, filters and shards use other bits of a hash, or other mixes of it. */
 const SHARE_MIX = 0x2c1b3c6d;
@@ -29,19 +31,16 @@ export class SideHasher {
 
   /** The rows in this thread's share of the hashes. With `partners`, most rows whose hash is not among those are dropped too. */
   run(block: Block, seed: Seed, groups: Uint32Array | null, team: Team, partners?: Int32Array): Side {
-    const { index, count } = team;
-    const keepsAll = count === 1 && !partners;
+    const keepsAll = team.count === 1 && !partners;
     if (this.hashes.length < block.size) this.hashes = withHugePages(new Int32Array(block.size));
     if (!keepsAll && this.rows.length < block.size) this.rows = withHugePages(new Int32Array(block.size));
     const { hashes, rows } = this;
-    const filter = partners && this.filterOf(partners);
+    const filter = partners ? this.filterOf(partners) : NO_FILTER;
     let size = 0;
     for (let from = 0; from < block.size; from += ROWS_IN_CACHE) {
       const to = Math.min(block.size, from + ROWS_IN_CACHE);
       hashRows(block, seed, groups, from, to, hashes, size);
-      if (keepsAll) size = to;
-      else if (!filter) size = keepShare(hashes, rows, size, from, to, index, count);
-      else size = keepPartnered(hashes, rows, size, from, to, index, count, filter);
+      size = keepsAll ? to : keep(hashes, rows, size, from, to, team, filter);
     }
     return { block, hashes: hashes.subarray(0, size), rows: keepsAll ? null : rows };
   }
@@ -55,39 +54,14 @@ export class SideHasher {
   }
 }
 
-/** 1 where the hash belongs to that share, and otherwise 0. */
-function isOfShare(hash: number, index: number, count: number): number {
-  return (((Math.imul(Math.imul(hash, SHARE_MIX) >>> 16, count) >>> 16) ^ index) - 1) >>> 31;
-}
-
 /** The hashes of the rows `from` up to `to` follow the `size` that are kept. Returns the new size. */
-function keepShare(
+function keep(
   hashes: Int32Array,
   rows: Int32Array,
   size: number,
   from: number,
   to: number,
-  index: number,
-  count: number,
-): number {
-  let kept = size;
-  for (let row = from, at = size; row < to; row++, at++) {
-    const hash = hashes[at];
-    hashes[kept] = hash;
-    rows[kept] = row;
-    kept = (kept + isOfShare(hash, index, count)) | 0;
-  }
-  return kept;
-}
-
-function keepPartnered(
-  hashes: Int32Array,
-  rows: Int32Array,
-  size: number,
-  from: number,
-  to: number,
-  index: number,
-  count: number,
+  { index, count }: Team,
   filter: Int32Array,
 ): number {
   const mask = filter.length - 1;
@@ -96,7 +70,7 @@ function keepPartnered(
     const hash = hashes[at];
     hashes[kept] = hash;
     rows[kept] = row;
-    kept = (kept + ((filter[(hash >>> 5) & mask] >> hash) & isOfShare(hash, index, count))) | 0;
+    kept = (kept + ((filter[(hash >>> 5) & mask] >> hash) & isOfShare(Math.imul(hash, SHARE_MIX), index, count))) | 0;
   }
   return kept;
 }

@@ -27,3 +27,8 @@ export function mixHash(hash: number, bits: number): number {
   const product = Math.imul(hash ^ bits, 0x9e3779b1);
   return product ^ (product >>> 15);
 }
+
+/** 1 where the top bits of a hash put it in share `index` of `count`, and otherwise 0, without a branch. */
+export function isOfShare(hash: number, index: number, count: number): number {
+  return (((Math.imul(hash >>> 16, count) >>> 16) ^ index) - 1) >>> 31;
+}

@@ -1,5 +1,5 @@
 import { range, withRoom } from '../../sequences/arrays.js';
-import { mixHash } from '../../sequences/bits.js';
+import { isOfShare, mixHash } from '../../sequences/bits.js';
 import { widthOf } from '../../sequences/packed.js';
 import { type Block, takeBlock } from '../blocks.js';
 import { hashSeed, type Seed } from '../seed.js';
@@ -38,7 +38,7 @@ function listSlice(hashes: Int32Array, selection: Selection & { kind: 'slice' },
   let size = 0;
   for (let row = 0; row < hashes.length; row++) {
     rows[size] = row;
-    size += (((((mixHash(hashes[row], SLICE_SALT) >>> 16) * slices) >>> 16) ^ slice) - 1) >>> 31;
+    size += isOfShare(mixHash(hashes[row], SLICE_SALT), slice, slices);
   }
   if (except.length === 0) return size;
   let kept = 0;
