@@ -38,7 +38,7 @@ fn cross_block(pattern: vec4u, last_row: u32, text: vec4u, columns: u32, across:
 
 // The Levenshtein distance of two rows. Blocks further than `limit` from the diagonal are skipped and count as all
 // mismatches, so a result above `limit` may be larger than the distance.
-fn pair_distance(row: u32, first_word: vec4u, column: u32, limit: u32) -> u32 {
+fn edit_distance(row: u32, first_word: vec4u, column: u32, limit: u32) -> u32 {
   let first_text = word_of(column, 0u);
   let pattern_length = first_word.w;
   let text_length = first_text.w;

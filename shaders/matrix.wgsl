@@ -8,6 +8,11 @@ fn run(item: u32) {
   let tile = tiles[item];
   let first_word = word_of(tile.x, 0u);
   for (var column = tile.y; column < tile.z; column++) {
-    cells[tile.w + column - tile.y] = pair_distance(tile.x, first_word, column, MAX_LENGTH);
+    let cell = tile.w + column - tile.y;
+    if (HAS_INDELS) {
+      cells[cell] = edit_distance(tile.x, first_word, column, MAX_LENGTH);
+    } else {
+      cells[cell] = hamming_distance(tile.x, first_word, column, MAX_LENGTH);
+    }
   }
 }

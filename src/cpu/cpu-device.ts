@@ -6,12 +6,10 @@ import {
   type DeviceLimits,
   type DeviceUsage,
   type KernelInput,
-  TILE_SIZE,
   type TileShape,
 } from '../search/device.js';
-import { MAX_LENGTH } from '../sequences/packed.js';
-import { pairDistance, plainHits } from './plain-tiles.js';
-import { hasSimdKernel, MAX_TILE_COLUMNS, simdHits } from './simd-tiles.js';
+import { plainDistances, plainHits } from './plain-tiles.js';
+import { CPU_TILE, hasSimdKernel, simdHits } from './simd-tiles.js';
 
 /** Fitted on one core. */
 export const CPU_COSTS: DeviceCosts = {
@@ -31,7 +29,7 @@ const LIMITS: DeviceLimits = {
   tilesPerDispatch: 2 ** 16,
   nanosecondsPerDispatch: 20e6,
   nanosecondsPerThread: 300e6,
-  tileColumns: MAX_TILE_COLUMNS,
+  tileColumns: CPU_TILE.columns,
   forestSteps: 0,
   overlap: false,
   residentRows: Number.POSITIVE_INFINITY,
@@ -51,7 +49,7 @@ export class CpuDevice implements Device {
   }
 
   shape(): TileShape {
-    return { rows: 1, columns: Math.min(MAX_TILE_COLUMNS, this.limits.tileColumns) };
+    return { ...CPU_TILE, columns: Math.min(CPU_TILE.columns, this.limits.tileColumns) };
   }
 
   matrixColumns(): number {
@@ -66,46 +64,30 @@ export class CpuDevice implements Device {
     usage: DeviceUsage,
   ): Promise<void> {
     for (const tiles of tileLists) {
-      await this.timed(usage, () => {
-        const withSimd = hasSimdKernel(input.kernel) && simdHits(input, limit, tiles, untimed(usage, onHits));
-        if (!withSimd) untimed(usage, onHits)(plainHits(input, limit, tiles));
-      });
+      await this.letOthersRun();
+      let started = performance.now();
+      for (const records of simdHits(input, limit, tiles) ?? [plainHits(input, limit, tiles)]) {
+        usage.seconds += (performance.now() - started) / 1000;
+        onHits(records);
+        started = performance.now();
+      }
     }
   }
 
-  measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array> {
-    return this.timed(usage, () => {
-      const distance = pairDistance(input, MAX_LENGTH);
-      const cells = new Uint32Array(cellCount);
-      for (let at = 0; at < tiles.length; at += TILE_SIZE) {
-        for (let column = tiles[at + 1], cell = tiles[at + 3]; column < tiles[at + 2]; column++) {
-          cells[cell++] = distance(tiles[at], column);
-        }
-      }
-      return cells;
-    });
+  async measure(input: KernelInput, tiles: Uint32Array, cellCount: number, usage: DeviceUsage): Promise<Uint32Array> {
+    await this.letOthersRun();
+    const started = performance.now();
+    const cells = plainDistances(input, tiles, cellCount);
+    usage.seconds += (performance.now() - started) / 1000;
+    return cells;
   }
 
   close(): void {}
 
-  /** Also lets timers and signals through now and then. */
-  private async timed<Value>(usage: DeviceUsage, work: () => Value): Promise<Value> {
-    if (performance.now() - this.lastYield > YIELD_EVERY_MS) {
-      await setImmediate();
-      this.lastYield = performance.now();
-    }
-    const started = performance.now();
-    const value = work();
-    usage.seconds += (performance.now() - started) / 1000;
-    return value;
+  /** Lets timers and signals through now and then. */
+  private async letOthersRun(): Promise<void> {
+    if (performance.now() - this.lastYield < YIELD_EVERY_MS) return;
+    await setImmediate();
+    this.lastYield = performance.now();
   }
-}
-
-/** What the listener does with the hits is the host's time, not the device's. */
-function untimed(usage: DeviceUsage, onHits: (records: Int32Array) => void): (records: Int32Array) => void {
-  return (records) => {
-    const started = performance.now();
-    onHits(records);
-    usage.seconds -= (performance.now() - started) / 1000;
-  };
 }

@@ -1,9 +1,17 @@
-import { type Kernel, type KernelInput, TILE_SIZE, UNKNOWN_CODES, wordSize } from '../search/device.js';
-import { workspace } from '../simd.js';
+import {
+  type Kernel,
+  type KernelInput,
+  recordSize,
+  TILE_SIZE,
+  type TileShape,
+  UNKNOWN_CODES,
+  wordSize,
+} from '../search/device.js';
+import { type Workspace, workspace } from '../simd.js';
 
-export const MAX_TILE_COLUMNS = 512;
+/** The largest tile of the CPU's kernels. */
+export const CPU_TILE: TileShape = { rows: 1, columns: 512 };
 const TILES_AT_ONCE = 4096;
-const RECORD_SIZE = 4;
 /** See simd/rows.ts. Each array has room for the columns that the last step reads past the last row. */
 const ARRAYS_PER_WORD = 5;
 const SPARE_ROWS = 32;
@@ -12,33 +20,40 @@ export function hasSimdKernel({ metric, ragged, band }: Kernel): boolean {
   return (metric === 'hamming' ? !ragged : band !== undefined) && workspace() !== null;
 }
 
-/** Calls `onHits` with the records of the tiles, in parts. False, with nothing done, where SIMD is not to be had. */
+/**
+ * The hit records of the tiles, in parts of which each overwrites the last; null where SIMD is not to be had. Other work
+ * uses the same memory, so the parts are to be read without awaiting anything, and each list of tiles loads its rows again.
+ */
 export function simdHits(
   { kernel, words }: KernelInput,
   limit: number,
   tiles: Uint32Array,
-  onHits: (records: Int32Array) => void,
-): boolean {
+): Iterable<Int32Array> | null {
   const rows = words.length / (kernel.width * wordSize(kernel));
   const step = 4 * (rows + SPARE_ROWS);
-  const mostRecords = TILES_AT_ONCE * (MAX_TILE_COLUMNS / 32) + 1;
-  const room = workspace(
+  const mostRecords = TILES_AT_ONCE * (CPU_TILE.columns / 32) + 1;
+  const sizes = [
     words.byteLength,
     kernel.width * ARRAYS_PER_WORD * step,
     4 * TILE_SIZE * TILES_AT_ONCE,
-    4 * RECORD_SIZE * mostRecords,
-  );
-  if (!room) return false;
-  const { simd, buffer } = room;
-  const [wordsAt, arraysAt, tilesAt, recordsAt] = room.addresses;
-  new Int32Array(buffer, wordsAt).set(words);
-  simd.loadRows(wordsAt, rows, kernel.width, wordSize(kernel), arraysAt, step);
-  const variant = [kernel.width, UNKNOWN_CODES[kernel.unknown], kernel.band ?? -1, limit];
-  for (let from = 0; from < tiles.length; from += TILE_SIZE * TILES_AT_ONCE) {
-    const part = tiles.subarray(from, from + TILE_SIZE * TILES_AT_ONCE);
-    new Uint32Array(buffer, tilesAt).set(part);
-    const count = simd.findHits(arraysAt, step, ...variant, tilesAt, part.length / TILE_SIZE, recordsAt);
-    onHits(new Int32Array(buffer, recordsAt, RECORD_SIZE * count));
+    4 * recordSize(CPU_TILE) * mostRecords,
+  ];
+  const room = hasSimdKernel(kernel) ? workspace(...sizes) : null;
+  return room && parts(room);
+
+  function* parts({
+    simd,
+    buffer,
+    addresses: [wordsAt, arraysAt, tilesAt, recordsAt],
+  }: Workspace): Generator<Int32Array> {
+    new Int32Array(buffer, wordsAt).set(words);
+    simd.loadRows(wordsAt, rows, kernel.width, wordSize(kernel), arraysAt, step);
+    const variant = [kernel.width, UNKNOWN_CODES[kernel.unknown], kernel.band ?? -1, limit];
+    for (let from = 0; from < tiles.length; from += TILE_SIZE * TILES_AT_ONCE) {
+      const part = tiles.subarray(from, from + TILE_SIZE * TILES_AT_ONCE);
+      new Uint32Array(buffer, tilesAt).set(part);
+      const count = simd.findHits(arraysAt, step, ...variant, tilesAt, part.length / TILE_SIZE, recordsAt);
+      yield new Int32Array(buffer, recordsAt, recordSize(CPU_TILE) * count);
+    }
   }
-  return true;
 }

@@ -26,7 +26,7 @@ export function tileShape(kernel: Kernel, maxColumns: number): TileShape {
 
 /** The tiles of the kernels that take one pair at a time. */
 export function pairShape({ metric, width }: Kernel, maxColumns: number): TileShape {
-  const loopsPerPair = metric === 'hamming' ? width + 2 : 34 * width * width + 4 * width + 4;
+  const loopsPerPair = width + 2 + (metric === 'hamming' ? 0 : 34 * width * width + 4 * width + 4);
   return { rows: 1, columns: Math.min(32, maxColumns, Math.floor(LOOP_BUDGET / loopsPerPair)) };
 }
 
@@ -46,7 +46,7 @@ function rowsSource(kernel: Kernel): string {
 }
 
 function pairSource(kernel: Kernel): string {
-  return rowsSource(kernel) + (kernel.metric === 'hamming' ? hammingPair : levenshteinPair);
+  return `const HAS_INDELS = ${kernel.metric === 'levenshtein'}; ${rowsSource(kernel)}${hammingPair}${levenshteinPair}`;
 }
 
 export function hitsSource(kernel: Kernel): string {
