@@ -439,6 +439,8 @@ interface CellbarcodeOptions extends FolderOptions, ResourceOptions {
   minLength?: number;
   /** Drop reads with more N. With either filter above, 0 by default. */
   maxN?: number;
+  /** How FASTQ qualities are written. By default it is detected from their range. */
+  qualityEncoding?: 'phred33' | 'phred64' | 'solexa';
   /** Keep the samples that pass every test, as in replicate=a|b,cells>=500. */
   selectSamples?: readonly string[];
   /** What to count. By default molecules, if the pattern has a UMI. */
@@ -539,11 +541,11 @@ interface ClusterseqOptions extends FolderOptions, ResourceOptions {
   maskQuality?: number;
   /** Drop barcodes with more N. Default: 2. */
   maxN?: number;
-  /** Cluster barcodes with this many differences. N is none. Default: 2. */
+  /** Cluster barcodes with up to this many mismatches. An N matches any base. Default: 2. */
   distance?: number;
   /** How neighbours become clusters. Default: 'greedy'. */
   method?: 'greedy' | 'directional' | 'components';
-  /** In the merge, combine clusters with this many differences. By default, only equal names. */
+  /** In the merge, combine clusters with up to this many mismatches. By default, only equal ones. */
   mergeDistance?: number;
   /** The reads needed for the filtered table. Default: 0. */
   minCountForFilter?: number;

@@ -8,6 +8,7 @@ import { resourceOptions } from '../operations/options/engine-options.js';
 import { flagOf } from '../operations/options/parse-options.js';
 import { emptySummary } from '../summary.js';
 import { VERSION } from '../version.js';
+import { fitAdvice, withFittingAdvice } from './advice.js';
 import { listFiles } from './folder/list-files.js';
 import { RECORD_FILE, RUN_FORMAT, RunFolder } from './folder/run-folder.js';
 import type { Protocol } from './protocol.js';
@@ -47,13 +48,16 @@ export async function runProtocol(
     const resources = v.parse(v.object(resourceOptions), settings.values);
     const guarded = Object.entries(inputs).map(([role, sources]) => [role, sources?.map(guardPipe)]);
     const run = new Run(folder, Object.fromEntries(guarded), resources, emptySummary(protocol.name), context);
-    await protocol.run(run, settings.values);
+    await protocol.run(run, settings.values).catch((error) => {
+      throw withFittingAdvice(error, protocol);
+    });
 
     const { notes, steps } = run;
+    const warnings = [...run.summary.warnings, ...notes.warnings].map((warning) => fitAdvice(warning, protocol));
     const summary = {
       ...run.summary,
       inputs: [...run.summary.inputs, ...notes.inputs],
-      warnings: [...new Set([...settings.warnings, ...run.summary.warnings, ...notes.warnings])],
+      warnings: [...new Set([...settings.warnings, ...warnings])],
       seconds: { ...run.summary.seconds, total: (Date.now() - started.getTime()) / 1000 },
       device: notes.device,
       steps,

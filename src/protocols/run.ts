@@ -13,6 +13,8 @@ import { findStep, performStep, type Step, type StepNotes, stepKey } from './fol
 import { HeapBudget } from './heap-budget.js';
 import type { StepReport } from './run-summary.js';
 
+const NO_ROWS = ': there are no rows.';
+
 /**
  * What a protocol works with. Its `writeTable`, `writeFile` and `path` make the run's outputs, which appear in the
  * folder together once the protocol has finished.
@@ -104,8 +106,12 @@ export class Run extends DraftFiles {
 
   #merged(notes: StepNotes[]): StepNotes {
     const given = new Set(Object.values(this.inputs).flatMap((sources = []) => sources.map(({ name }) => name)));
+    // A table between two operations may well be empty, and its name means nothing to the user.
+    const warnings = notes
+      .flatMap((note) => note.warnings)
+      .filter((warning) => !warning.endsWith(NO_ROWS) || given.has(warning.slice(0, -NO_ROWS.length)));
     const inputs = notes.flatMap((note) => note.inputs).filter(({ name }) => given.delete(name));
     const devices = notes.flatMap((note) => note.device ?? []).sort((a, b) => b.comparisons - a.comparisons);
-    return { warnings: [...new Set(notes.flatMap((note) => note.warnings))], inputs, device: devices[0] };
+    return { warnings: [...new Set(warnings)], inputs, device: devices[0] };
   }
 }

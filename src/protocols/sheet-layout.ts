@@ -54,6 +54,7 @@ export async function findSheet(
   }
   if (shape.headerless && unheaded && !best?.positions.size) {
     const headers = shape.headerless.map((key) => shape.columns[key].names[0]);
+    while (headers.length < (unheaded.rows[0]?.cells.length ?? 0)) headers.push(`column ${headers.length + 1}`);
     return { headers, rows: unheaded.rows, positions: locate(headers, columns) };
   }
   for (const [, { names }] of best ? missingFrom(best) : []) {

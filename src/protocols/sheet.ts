@@ -71,7 +71,9 @@ export async function readSheet<Key extends string>(
       rows.push({ place, cells, others: new Map(others as [string, string][]) });
     }
     reportCells(wrong, rows.length - before, source.name, faults);
-    if (rows.length === before) faults.add(source.name, 'the sheet has no rows. Check that it is the right file.');
+    // Where the column is missing, that is the fault.
+    if (rows.length === before && (!shape.skipWithout || sheet.positions.has(shape.skipWithout)))
+      faults.add(source.name, 'the sheet has no rows. Check that it is the right file.');
   }
   return rows;
 }

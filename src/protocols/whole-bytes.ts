@@ -15,9 +15,13 @@ export async function wholeBytes(source: ByteSource, limit: number, what: string
   return Buffer.concat(chunks);
 }
 
-/** All of a small text file, in UTF-8 or, after a byte-order mark, UTF-16. */
+/** All of a small text file. */
 export async function wholeText(source: ByteSource, limit: number, what: string): Promise<string> {
-  const bytes = await wholeBytes(source, limit, what);
+  return decodeText(await wholeBytes(source, limit, what));
+}
+
+/** UTF-8 or, after a byte-order mark, UTF-16. */
+export function decodeText(bytes: Buffer): string {
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
   return new TextDecoder(encoding).decode(bytes);
 }

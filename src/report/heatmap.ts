@@ -6,6 +6,8 @@ import { formatNumber } from './format.js';
 const MAX_CELLS = 8000;
 const MAX_COLUMNS = 200;
 const MAX_NAMED_ROWS = 60;
+/** Up to here, a cell has room for its value. */
+const MAX_LABELLED_COLUMNS = 10;
 
 export interface Grid {
   /** The rows' names, or only their number. */
@@ -60,6 +62,15 @@ export function heatmap(heading: Heading & { colour: string | Axis; wide?: boole
         fill: 'value',
         shapeRendering: 'crispEdges',
         ...(rowHeight && { title: ({ x, y, value }) => `${names[y]}, ${columns[x]}: ${formatNumber(value)}` }),
+      }),
+      Plot.text(rowHeight >= 20 && columns.length <= MAX_LABELLED_COLUMNS ? cells : [], {
+        x: 'x',
+        y: 'y',
+        text: ({ value }) => formatNumber(Number(value.toFixed(2))),
+        fill: 'black',
+        stroke: 'white',
+        strokeWidth: 2.5,
+        fontSize: 11,
       }),
       Plot.frame({ stroke: '#c9ced8' }),
     ],

@@ -132,3 +132,12 @@ test('a sample whose reads mostly count for no barcode is warned of', async () =
   const { warnings } = await go(inputs, { reference: write('HET.txt', BARCODES) });
   expect(warnings).toEqual([expect.stringMatching(/^bad: only 10 of 40 reads count for a barcode/)]);
 });
+
+test('a second column of barcodes is not passed over in silence', async () => {
+  const { go, write } = bench('barseq');
+  const input = write('s.fq', fastq(times(10, A)));
+  const warnings = async (table) => (await go(input, { reference: write('known.tsv', table) })).warnings;
+  expect(await warnings(`a\t${A}\t${C}\nb\t${B}\t${D}\n`)).toEqual([expect.stringContaining('bases in "column 3"')]);
+  expect(await warnings(`name\ttag\tdowntag\na\t${A}\t${C}\n`)).toEqual([expect.stringContaining('in "downtag"')]);
+  expect(await warnings(`name\ttag\tsymbol\na\t${A}\tACT\n`)).toEqual([]);
+});

@@ -99,3 +99,31 @@ test('all faults of a sheet are reported together, and an unclear pattern is ref
   await expect(go(input, { pattern: '(..)GG(.+)' })).rejects.toThrow(/--pattern-type/);
   await expect(go(input)).rejects.toThrow(/--pattern is required/);
 });
+
+test('files that are pooled by their names alone get a warning, unless they are lanes', async () => {
+  const { go, write } = bench('cellbarcode');
+  const [first, lane, other] = ['S1_L001', 'S1_L002', 'S2_L001'].map((marks, at) =>
+    write(`liver_${marks}_R1_001.fastq`, plain({ ACAC: 1 }).replace('@r', `@${at}r`)),
+  );
+  expect((await go([first, lane], PLAIN)).warnings).toEqual([]);
+  expect((await go([first, other], PLAIN)).warnings).toEqual([
+    `${first} and ${other} were pooled as the sample "liver". --samples can part them.`,
+  ]);
+  const elsewhere = bench('cellbarcode').write('liver_S1_L001_R1_001.fastq', plain({ TGTG: 1 }));
+  expect((await go([first, elsewhere], PLAIN)).warnings.join()).toContain('were pooled');
+});
+
+test('the filter reads qualities in the encoding that is given', async () => {
+  const { go, write } = bench('cellbarcode');
+  const input = write('s.fq', fastq([['GGACACCC', 'IIIIIIII']]));
+  const dropped = async (qualityEncoding) =>
+    droppedOf(await go(input, { ...PLAIN, minMeanQuality: 30, qualityEncoding }));
+  expect([await dropped('phred33'), await dropped('phred64')]).toEqual([{}, { lowMeanQuality: 1 }]);
+});
+
+test('options of the plots that could draw nothing are refused', async () => {
+  const { go, write } = bench('cellbarcode');
+  const input = write('s.fq', plain({ ACAC: 1 }));
+  await expect(go(input, { ...PLAIN, compare: ['s'] })).rejects.toThrow('--compare: name two samples or more');
+  await expect(go(input, { ...PLAIN, highlight: ['clone7'] })).rejects.toThrow('--highlight "clone7": give the bases');
+});

@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { bench, cellsOf, droppedOf, fastq, redone, times } from './support.js';
 
@@ -116,5 +117,15 @@ test('swapped markers are warned of in the terms of the protocol', async () => {
   expect(warnings).toEqual([
     expect.stringContaining('run1.fastq: nearly all reads lack the markers'),
     expect.stringContaining('no read with the tag CTAG'),
+  ]);
+});
+
+test('a wrong taglist is one error, a compressed one is read, and masking is blamed for its own losses', async () => {
+  const { go, write } = bench('clusterseq');
+  const input = write('run1.fastq', READS);
+  await expect(go(input, { ...MARKERS, taglist: input })).rejects.toThrow(/^\S+: most lines have no tag\. [^\n]+$/);
+  const taglist = write('tags.tsv.gz', gzipSync('run1\tCTAG\nrun1\tACGT\n'));
+  expect((await go(input, { ...MARKERS, taglist, maskQuality: 41 })).warnings).toEqual([
+    'run1: most barcodes have too many bases of low quality. See --mask-quality and --max-n.',
   ]);
 });

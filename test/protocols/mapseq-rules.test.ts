@@ -231,7 +231,7 @@ test('a changed threshold redoes only the steps that read it', async () => {
   const { run } = smallExperiment();
   const redone = async (given) => (await run(given)).steps.filter((step) => !step.reused).map(({ name }) => name);
   expect(await redone({})).toEqual(['reads', 'collapse', 'vbctable']);
-  expect(await redone({ targetMinUmi: 4, useTargetNegative: true })).toEqual([]);
+  expect(await redone({ targetMinUmi: 4, useTargetNegative: true, threads: 1, maxMemory: '4G' })).toEqual([]);
   expect(await redone({ targetMinReads: 1 })).toEqual(['vbctable']);
   expect(await redone({ aggregateMinReads: 2, maxRepeats: 9, maxMismatch: 2 })).toEqual(['collapse', 'vbctable']);
 });

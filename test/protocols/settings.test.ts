@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toSources } from '../../src/library/input.js';
 import { mapseq } from '../../src/protocols/mapseq/mapseq.js';
+import { PROTOCOLS } from '../../src/protocols/registry.js';
 import { resolveSettings } from '../../src/protocols/settings/resolve-settings.js';
 import { hamtile } from '../support/command.js';
 import { NO_LAYERS } from './example.js';
@@ -112,4 +113,14 @@ test("on a server, the lab's INI is read without the path that it names", async 
   expect(paths).toEqual({});
   expect(warnings[0]).toMatch(/line 7: the path is ignored/);
   await expect(resolve(LAB_CONFIG, { sentRoles: [] })).rejects.toThrow(/names a file/);
+});
+
+test('a protocol leaves alone the variables of one whose name starts with its own', async () => {
+  const environment = { HAMTILE_CARLIN_BANK_DEVICE: 'gpu', HAMTILE_CARLIN_BANK: '/bank.json' };
+  const [carlin, bank] = await Promise.all(
+    ['carlin', 'carlin-bank'].map(async (name) =>
+      resolveSettings(await PROTOCOLS[name](), { ...NO_LAYERS, environment }),
+    ),
+  );
+  expect([carlin.values.device, carlin.paths, bank.values.device]).toEqual(['auto', { bank: ['/bank.json'] }, 'gpu']);
 });

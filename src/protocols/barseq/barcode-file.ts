@@ -13,6 +13,7 @@ const COLUMNS = {
   sequence: { names: ['sequence', 'barcode', 'tag', 'seq'], required: 'column' },
 } as const;
 const BASES = /^[ACGTUN]+$/i;
+const LONG_BASES = /^[ACGTUN]{6,}$/i;
 
 /** Names and sequences under a header or, without one, in either order. A barcode without a name is its own. */
 export async function readBarcodes(run: Run, faults: Faults): Promise<Barcode[]> {
@@ -30,6 +31,10 @@ export async function readBarcodes(run: Run, faults: Faults): Promise<Barcode[]>
     }
     return { name: cells[name] || cells[sequence], sequence: normalForm(cells[sequence]) };
   });
+  for (const header of rows[0]?.others.keys() ?? []) {
+    if (rows.filter(({ others }) => LONG_BASES.test(others.get(header) ?? '')).length <= rows.length / 2) continue;
+    run.warn(`The barcode file also has bases in "${header}", which are not counted. Give each barcode its own row.`);
+  }
   const repeats = barcodes.length - new Set(barcodes.map((barcode) => barcode.sequence)).size;
   if (repeats > 0)
     run.warn(`The barcode file repeats a sequence in ${repeats} of its rows. Its reads count for no row.`);

@@ -1,6 +1,7 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { total } from '../bulk/sequence-counts.js';
-import { idsWhere, ranked, type Tally } from '../bulk/tally.js';
+import { ranked, type Tally } from '../bulk/tally.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
@@ -52,7 +53,7 @@ export async function clusterCores(
 
   const spell = (id: number): string => textAt(sequences, id);
   function* clusters(): Generator<Cell[]> {
-    const ids = idsWhere(counts.length, (id) => !isAccepted(id));
+    const ids = indicesWhere(counts.length, (id) => !isAccepted(id));
     for (const id of ids.sort((a, b) => figures.count[b] - figures.count[a] || a - b))
       yield [spell(id), ...FIGURES.map((name) => figures[name][id])];
   }

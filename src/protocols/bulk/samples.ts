@@ -66,5 +66,15 @@ export async function samplesOfFiles<Key extends string = never>(
     const file = fileOf(row);
     faults.add(row.place, `no input is called "${file}".${suggest(file, files)} Give the file, or remove the row.`);
   }
+  for (const { name, sources } of sheets.length === 0 ? samples.values() : []) {
+    const other = sources.find((source) => libraryOf(source) !== libraryOf(sources[0]));
+    if (other)
+      run.warn(`${sources[0].name} and ${other.name} were pooled as the sample "${name}". --samples can part them.`);
+  }
   return [...samples.values()];
+}
+
+/** The folder, and the sequencer's number for the sample. Lanes and mates agree in both. */
+function libraryOf({ name }: Source): string {
+  return name.slice(0, -lastPart(name).length) + (/_S\d+_/.exec(lastPart(name))?.[0] ?? '');
 }

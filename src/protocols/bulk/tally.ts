@@ -84,13 +84,6 @@ export function takeCounted({ sequences, counts }: Counted, ids: Uint32Array): C
   return { sequences: takeText(sequences, ids), counts: take(counts, ids) };
 }
 
-export function idsWhere(size: number, passes: (id: number) => boolean): Uint32Array {
-  const ids = new Uint32Array(size);
-  let count = 0;
-  for (let id = 0; id < size; id++) if (passes(id)) ids[count++] = id;
-  return ids.subarray(0, count);
-}
-
 /** Ids by falling count, then in byte order. The counts are whole. */
 export function ranked({ counts }: Tally): Uint32Array {
   return rankOrder(counts, null);

@@ -48,6 +48,8 @@ function checkSettings(run: Run, settings: Settings, hasUmi: boolean): void {
   if (settings.value === 'molecules' && !hasUmi) {
     throw new HamtileError('usage', '--value molecules: the pattern has no UMI. Add a group for it, or count reads.');
   }
+  const stray = settings.highlight?.find((barcode) => !/^[ACGTUN]+$/i.test(barcode));
+  if (stray !== undefined) throw new HamtileError('usage', `--highlight "${stray}": give the bases of a barcode.`);
   if (settings.value === 'reads' && (settings.umiMinReads > 1 || settings.fish || settings.uniqueUmi)) {
     run.warn('Reads are counted, not UMIs, so --umi-min-reads, --fish and --unique-umi have no effect.');
   }

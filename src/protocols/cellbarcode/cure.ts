@@ -1,9 +1,10 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { range, take } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
 import type { ReadFates } from '../bulk/read-fates.js';
-import { idsWhere, isAmong, type Tally, takeCounted } from '../bulk/tally.js';
+import { isAmong, type Tally, takeCounted } from '../bulk/tally.js';
 import type { Step } from '../folder/step.js';
 import type { Run } from '../run.js';
 import { autoDepth } from './auto-depth.js';
@@ -37,13 +38,13 @@ export async function cureSample(run: Run, sample: Sample, step: Step<TagFigures
   const { tags, tally: all } = await readTags(run, name, step);
   const cure = settings.value === 'molecules' ? cureUmis(tags, all.counts.length, settings) : undefined;
   if (cure?.ties) run.warn('Some UMIs have equally many reads of two barcodes. Each went to the first in byte order.');
-  const left = cure ? idsWhere(cure.umis.length, (id) => cure.umis[id] > 0) : range(all.counts.length);
+  const left = cure ? indicesWhere(cure.umis.length, (id) => cure.umis[id] > 0) : range(all.counts.length);
   const uncut = cure ? takeCounted({ sequences: all.sequences, counts: cure.umis }, left) : all;
   const reads = take(cure?.reads ?? all.counts, left);
 
   const fates = new Uint8Array(left.length);
   const dropped: ReadFates['dropped'] = { ...step.value.dropped, ...cure?.dropped };
-  const kept = (): Uint32Array => idsWhere(fates.length, (id) => fates[id] === KEPT);
+  const kept = (): Uint32Array => indicesWhere(fates.length, (id) => fates[id] === KEPT);
   const remove = (fate: number, applies: (id: number) => boolean): void => {
     for (const id of kept().filter(applies)) {
       fates[id] = fate;

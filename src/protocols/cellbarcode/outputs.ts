@@ -1,9 +1,10 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
 import { NONE } from '../../sequences/packed.js';
 import { readsByCycle } from '../bulk/charts.js';
 import { type CountMatrix, matrixTable } from '../bulk/count-matrix.js';
 import { total } from '../bulk/sequence-counts.js';
-import { idsWhere, ranked } from '../bulk/tally.js';
+import { ranked } from '../bulk/tally.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
 import { type CuredSample, FATES, KEPT } from './cure.js';
@@ -49,7 +50,7 @@ export async function writeOutputs(run: Run, samples: CuredSample[], matrix: Cou
       neighbours: { ids, distances },
     } of samples) {
       for (let fate = KEPT + 1; fate < FATES.length; fate++) {
-        for (const id of idsWhere(fates.length, (one) => fates[one] === fate)) {
+        for (const id of indicesWhere(fates.length, (one) => fates[one] === fate)) {
           const neighbour = ids[id] === NONE ? [null, null] : [textAt(sequences, ids[id]), distances[id]];
           yield [name, textAt(sequences, id), counts[id], FATES[fate], ...neighbour];
         }

@@ -1,3 +1,4 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
 import { type Block, facts, table } from '../../report/blocks.js';
 import { type Series, scatter } from '../../report/point-charts.js';
@@ -8,7 +9,7 @@ import { abundanceCharts, addSizes, qualityCharts, type Sizes, sizeChart } from 
 import type { CountMatrix } from '../bulk/count-matrix.js';
 import { FILTER_REASONS, fateCharts } from '../bulk/read-fates.js';
 import { normalForm, total } from '../bulk/sequence-counts.js';
-import { idsWhere, isAmong, ranked, tallyOf } from '../bulk/tally.js';
+import { isAmong, ranked, tallyOf } from '../bulk/tally.js';
 import type { Run } from '../run.js';
 import { type CuredSample, KEPT } from './cure.js';
 import type { Settings } from './settings.js';
@@ -20,14 +21,16 @@ const MAX_SINGLE_PLOTS = 24;
 export function addReport(run: Run, samples: CuredSample[], matrix: CountMatrix, settings: Settings): void {
   const unit = settings.value === 'molecules' ? 'UMIs' : 'Reads';
   const marked = textFromStrings(settings.highlight?.map(normalForm) ?? []);
+  const hasLists = Boolean(run.inputs.allow?.length || run.inputs.block?.length);
+  const curesClusters = samples.some((sample) => sample.settings.clusterDistance > 0);
   const stages = {
     'Pass the filter': FILTER_REASONS,
     'Match the pattern': ['noPatternMatch', 'noFeature', 'noGroup'],
     ...(unit === 'UMIs' && { 'Pass UMI curing': ['sharedUmi', 'belowUmiMinReads'] }),
     'Reach the depth': ['belowMinCount'],
-    'Pass cluster curing': ['nearAbundantBarcode'],
+    ...(curesClusters && { 'Pass cluster curing': ['nearAbundantBarcode'] }),
   };
-  const columns = ['Sample', 'Reads', 'Filtered', 'With a barcode', 'Tags', 'Cutoff', 'Barcodes'];
+  const columns = ['Sample', 'Reads', 'Pass the filter', 'With a barcode', 'Tags', 'Cutoff', 'Barcodes'];
   const rows = samples.map(({ name, step: { value }, cutoff, tally }) => [
     name,
     value.reads,
@@ -40,7 +43,7 @@ export function addReport(run: Run, samples: CuredSample[], matrix: CountMatrix,
   run.report(
     'Reads',
     facts({ Samples: samples.length, Barcodes: matrix.counts.length, [`${unit} counted`]: total(matrix.counts) }),
-    fateCharts(samples, stages, 'Pass the lists'),
+    fateCharts(samples, stages, hasLists ? 'Pass the lists' : 'Counted'),
     table({ title: 'Samples' }, columns, rows),
   );
   const charts = (label: string, key: 'cycles' | 'filteredCycles'): Block[] =>
@@ -54,7 +57,7 @@ export function addReport(run: Run, samples: CuredSample[], matrix: CountMatrix,
   run.report(
     'Barcodes',
     abundanceCharts(matrix, unit),
-    samples.some((sample) => sample.settings.clusterDistance > 0) ? sizeChart(samples.map(familySizes)) : [],
+    curesClusters ? sizeChart(samples.map(familySizes)) : [],
     others.map((other) => pairPlot(run, first, other, unit, marked)),
   );
   run.report(
@@ -80,7 +83,7 @@ function byKind(ids: Uint32Array, [x, y]: Float64Array[], isMarked: Test, isKept
   return ['kept', 'removed', 'highlighted'].flatMap((name) => {
     const own = take(
       ids,
-      idsWhere(ids.length, (at) => kindOf(ids[at]) === name),
+      indicesWhere(ids.length, (at) => kindOf(ids[at]) === name),
     );
     return name === 'highlighted' && own.length === 0 ? [] : { name, x: take(x, own), y: take(y, own) };
   });

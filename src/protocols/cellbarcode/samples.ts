@@ -46,6 +46,7 @@ export async function selectSamples(run: Run, settings: Settings): Promise<Sampl
   if (chosen.length === 0)
     faults.add('--select-samples', 'no sample passes every test. Check the values against the sheet.');
   const names = chosen.map(({ name }) => name);
+  if (settings.compare?.length === 1) faults.add('--compare', 'name two samples or more, as in A,B.');
   for (const name of settings.compare?.filter((one) => !names.includes(one)) ?? []) {
     faults.add('--compare', `no selected sample is called "${name}".${suggest(name, names)}`);
   }

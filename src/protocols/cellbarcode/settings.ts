@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { metricOptions } from '../../operations/options/engine-options.js';
+import { tableOptions } from '../../operations/options/input-options.js';
 import { choice, decimal, integer, names, text, toggle } from '../../operations/options/option.js';
 
 export const MAX_CLUSTER_DISTANCE = 100;
@@ -16,6 +17,7 @@ export const settingsSchema = v.strictObject({
   minMeanQuality: v.optional(decimal({ description: 'Drop reads with a lower mean quality.', value: 'Q' }, 0, 93)),
   minLength: v.optional(integer({ description: 'Drop shorter reads.' }, 0, 1e6)),
   maxN: v.optional(integer({ description: 'Drop reads with more N. With either filter above, 0 by default.' }, 0, 1e6)),
+  qualityEncoding: tableOptions.qualityEncoding,
   selectSamples: v.optional(
     names({ description: 'Keep the samples that pass every test, as in replicate=a|b,cells>=500.', value: 'TEST,...' }),
   ),

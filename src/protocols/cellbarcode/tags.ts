@@ -31,9 +31,9 @@ export const TAGS_FILE = 'tags.arrows';
 
 /** Filters a sample's reads and counts their tags, which come in the order of their UMIs and then their barcodes. */
 export function tagStep(run: Run, sample: Sample, { pattern, hasUmi }: TagPattern): Promise<Step<TagFigures>> {
-  const { minMeanQuality, minLength } = sample.settings;
+  const { minMeanQuality, minLength, qualityEncoding } = sample.settings;
   const maxN = sample.settings.maxN ?? ((minMeanQuality ?? minLength) === undefined ? undefined : 0);
-  const filters = { minMeanQuality, minLength, maxN };
+  const filters = { minMeanQuality, minLength, maxN, qualityEncoding };
   return run.step(`tags-${sample.stem}`, [sample.sources, filters, pattern], async (files) => {
     const filterOn = maxN === undefined ? undefined : ['R1'];
     const filtered = await run.operate(extract, sample.sources, { ...filters, filterOn, keepReads: ['R1'] });

@@ -50,8 +50,8 @@ export const celltag: Protocol<typeof settingsSchema.entries> = {
 
 async function trace(run: Run, plan: Plan, settings: Settings): Promise<void> {
   const areCalled = plan.files.some(({ layout }) => layout.kind === 'clones');
-  if (areCalled && (run.inputs.whitelist?.length || run.inputs.cellList?.length)) {
-    run.warn('The input holds clones, so --whitelist and --cell-list have no effect.');
+  if (areCalled && (run.inputs.whitelist?.length || run.inputs.cellList?.length || settings.similarity)) {
+    run.warn('The input holds clones, so --whitelist, --cell-list and --similarity have no effect.');
   }
   const clones = await (areCalled ? readCloneTables(run, plan) : callFromTags(run, plan, settings));
   if (plan.files.length > 1) requireOneSpelling(clones.cells);

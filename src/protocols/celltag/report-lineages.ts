@@ -23,6 +23,8 @@ export function reportLineages(
   colour: Attribute | undefined,
   asked?: string[],
 ): void {
+  // Without descendants or colours, a network shows no more than a clone's size.
+  if (lineage.length < 2 && !colour && !asked?.length) return;
   const roots = asked?.length ? asked.map((name) => findClone(lineage, name)) : largestRoots(lineage);
   if (roots.length === 0) return;
   const textOf = (cell: number): string | undefined => {

@@ -1,6 +1,7 @@
 import { concatenateText } from '../../formats/columns/cast.js';
 import { rowCountOf, textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { numberColumn } from '../../operations/results/result-columns.js';
+import { joinArrays } from '../bulk/tally.js';
 import type { Run } from '../run.js';
 import { type Cell, tableOfRows } from '../tables.js';
 import { linkedPairs } from './clones/call-clones.js';
@@ -20,11 +21,10 @@ function cellRows(
   libraryOf: Uint8Array;
   around(...columns: Column[]): (Column | false)[];
 } {
-  const cellOf = new Uint32Array(lists.reduce((sum, { length }) => sum + length, 0));
+  const cellOf = joinArrays(Uint32Array, lists);
   const libraryOf = new Uint8Array(cellOf.length);
   let from = 0;
   for (const [library, list] of lists.entries()) {
-    cellOf.set(list, from);
     libraryOf.fill(library, from);
     from += list.length;
   }

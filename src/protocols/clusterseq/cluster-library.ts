@@ -4,7 +4,7 @@ import { inBatches } from '../../operations/results/result-columns.js';
 import type { CycleFigures } from '../../reads/cycles.js';
 import { addSizes, type Sizes } from '../bulk/charts.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';
-import type { ReadFates } from '../bulk/read-fates.js';
+import { keptReads, type ReadFates } from '../bulk/read-fates.js';
 import { total } from '../bulk/sequence-counts.js';
 import { type Counted, Numbering, ranked, type Tally, tallyOf } from '../bulk/tally.js';
 import { countedIn, textIn } from '../bulk/tally-tables.js';
@@ -60,13 +60,17 @@ export async function clusterLibrary(
     addSizes(sizes, countedIn(batch, 'barcode', 'members').counts);
   const { byTag } = await splitByTag(await clustered.readTable(CLUSTERS_FILE), tags, 'barcode');
   const samples = tags.map((tag, index) => ({ name: `${name}.${tag}`, tally: tallyOf(run, name, byTag[index]) }));
+  const { reads, cycles } = split.value;
+  const isMaskedAway = (masked.value.tooManyUnknown ?? 0) > keptReads({ name, ...split.value }) / 2;
+  if (isMaskedAway)
+    run.warn(`${name}: most barcodes have too many bases of low quality. See --mask-quality and --max-n.`);
   for (const [index, tag] of tags.entries()) {
     const { tally } = samples[index];
-    if (tally.counts.length === 0) run.warn(`${name}: no read with the tag ${tag} is left. Check it and the markers.`);
+    if (tally.counts.length === 0 && !isMaskedAway)
+      run.warn(`${name}: no read with the tag ${tag} is left. Check it and the markers.`);
     await run.publish(masked, `${tag}.txt`, `${stem}.${tag}_reads.txt`);
     await run.writeFile(`${stem}.${tag}_clusters.csv`, linesOf(tally));
   }
-  const { reads, cycles } = split.value;
   const dropped = { ...split.value.dropped, ...masked.value, ...clustered.value };
   return { name, reads, dropped, cycles, samples, sizes };
 }

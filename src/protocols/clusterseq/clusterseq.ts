@@ -13,7 +13,7 @@ import { mergeSamples } from './merge.js';
 import { type Settings, settingsSchema } from './settings.js';
 import { readTaglist } from './taglist.js';
 
-const STAGES = { Sampled: ['notSampled'], 'Have the markers': ['noFlanks'], 'Have few enough N': ['tooManyUnknown'] };
+const STAGES = { 'Have the markers': ['noFlanks'], 'Have few enough N': ['tooManyUnknown'] };
 
 export const clusterseq: Protocol<typeof settingsSchema.entries> = {
   name: 'clusterseq',
@@ -60,7 +60,7 @@ async function clusterReads(run: Run, settings: Settings): Promise<SampleCounts[
   recordFates(run.summary, done);
   run.report(
     'Reads',
-    fateCharts(done, STAGES, 'Have a listed tag'),
+    fateCharts(done, { ...(settings.subsample < 1 && { Sampled: ['notSampled'] }), ...STAGES }, 'Have a listed tag'),
     qualityCharts('Reads', done),
     sizeChart(done.map(({ sizes }) => sizes)),
   );

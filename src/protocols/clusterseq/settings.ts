@@ -24,7 +24,11 @@ export const settingsSchema = v.strictObject({
   ),
   maxN: v.optional(integer({ description: 'Drop barcodes with more N.' }, 0, MAX_LENGTH), 2),
   distance: v.optional(
-    integer({ description: 'Cluster barcodes with this many differences. N is none.', short: 'd' }, 0, MAX_LENGTH),
+    integer(
+      { description: 'Cluster barcodes with up to this many mismatches. An N matches any base.', short: 'd' },
+      0,
+      MAX_LENGTH,
+    ),
     2,
   ),
   method: v.optional(
@@ -33,7 +37,7 @@ export const settingsSchema = v.strictObject({
   ),
   mergeDistance: v.optional(
     integer(
-      { description: 'In the merge, combine clusters with this many differences. By default, only equal names.' },
+      { description: 'In the merge, combine clusters with up to this many mismatches. By default, only equal ones.' },
       0,
       MAX_LENGTH,
     ),

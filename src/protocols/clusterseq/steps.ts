@@ -93,8 +93,6 @@ export function maskStep(
     const grouping = { groupBy: ['tag'], feature: 'sequence', umi: 'none', countColumn: 'none' };
     const counted = await run.operate(count, [listed], grouping);
     await files.writeTable(COUNTS_FILE, counted);
-    // These can only warn of the step's own files being empty, and each tag without reads is reported later.
-    masked.summary.warnings = counted.summary.warnings = [];
     return droppedBy(masked.summary, counted.summary);
   });
 }

@@ -6,7 +6,7 @@ import { lastPart } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import type { Run } from '../run.js';
 import { readSheet } from '../sheet.js';
-import { wholeBytes } from '../whole-bytes.js';
+import { decodeText, wholeBytes } from '../whole-bytes.js';
 
 /** The files that go by one name in the taglist. */
 export interface Library {
@@ -27,7 +27,8 @@ const COLUMNS = {
   tag: { names: ['tag', 'index'], required: 'cells' },
 } as const;
 const HEADER = /^(fastq|file|fastq name|name)\s+(tag|index)\b/i;
-const ZIP_START = '504b0304';
+const TAG = /^[ACGT]+$/i;
+const MOST_SLIPS = 20;
 const MAX_BYTES = 16e6;
 
 /** Gives each input file its tags. The list may name other files too. */
@@ -38,13 +39,19 @@ export async function readTaglist(run: Run): Promise<Library[]> {
   const libraries = new Map<string, Library>();
   for (const source of taglist) {
     let library: Library | undefined;
-    for (const { place, name, tag } of await readEntries(source, faults)) {
+    const entries = await readEntries(source, faults);
+    if (entries.filter(({ tag }) => !TAG.test(tag)).length > Math.max(MOST_SLIPS, entries.length / 2)) {
+      throw new HamtileError('input', `${source.name}: most lines have no tag. Check that it is the taglist.`);
+    }
+    for (const { place, name, tag } of entries) {
       if (name !== '') {
         library = libraries.get(name) ?? { name, sources: [], tags: [] };
         libraries.set(name, library);
       }
       const bases = tag.toUpperCase();
-      if (!/^[ACGT]+$/.test(bases)) faults.add(place, `the tag must be bases, not "${tag.slice(0, 200)}".`);
+      // The sheet's reader has reported it.
+      if (tag === '') continue;
+      if (!TAG.test(tag)) faults.add(place, `the tag must be bases, not "${tag.slice(0, 200)}".`);
       else if (!library) faults.add(place, "this tag belongs to no file. Put the FASTQ file's name before it.");
       else if (library.tags.includes(bases)) faults.add(place, `${library.name} already has ${bases}. Keep one.`);
       else library.tags.push(bases);
@@ -62,7 +69,7 @@ export async function readTaglist(run: Run): Promise<Library[]> {
   return [...libraries.values()].filter(({ sources }) => sources.length > 0);
 }
 
-/** A taglist's lines are indented and ragged, so only a workbook, a CSV file or a file with a header is a sheet. */
+/** A taglist's lines are indented and ragged, so only a binary file, a CSV file or one with a header is a sheet. */
 async function readEntries(source: Source, faults: Faults): Promise<Entry[]> {
   const asSheet = async (sheet: Source): Promise<Entry[]> => {
     const rows = await readSheet([sheet], { columns: COLUMNS, headerless: ['name', 'tag'] }, faults);
@@ -70,14 +77,13 @@ async function readEntries(source: Source, faults: Faults): Promise<Entry[]> {
   };
   if (!('chunks' in source)) return asSheet(source);
   const bytes = await wholeBytes(source, MAX_BYTES, 'a taglist');
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  const lines = new TextDecoder(encoding)
-    .decode(bytes)
+  const lines = decodeText(bytes)
     .split(/\r\n?|\n/)
     .map((line, index) => ({ place: `${source.name} line ${index + 1}`, words: line.trim() }))
     .filter(({ words }) => words !== '' && !words.startsWith('#'));
-  const isSheet = ({ words }: { words: string }): boolean => /[,;]/.test(words) || HEADER.test(words);
-  if (bytes.toString('hex', 0, 4) === ZIP_START || lines.some(isSheet)) {
+  const isSheet = ({ words }: { words: string }): boolean =>
+    /[,;]/.test(words) || words.includes('\0') || HEADER.test(words);
+  if (lines.some(isSheet)) {
     return asSheet({
       ...source,
       async *chunks() {

@@ -1,3 +1,4 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { take } from '../../sequences/arrays.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
 import type { Packed } from '../../sequences/packed.js';
@@ -17,9 +18,8 @@ export interface BarcodeTable {
 /** Counts the distinct UMIs and the reads of the rows that have at least their sample's `minReads`. */
 export function tabulate(table: ReadTable, minReads: number[]): BarcodeTable {
   const { barcode, sample, type, umi } = table;
-  const kept = new Uint32Array(table.size);
-  let count = 0;
-  for (let row = 0; row < table.size; row++) if (table.reads[row] >= minReads[sample[row]]) kept[count++] = row;
+  const kept = indicesWhere(table.size, (row) => table.reads[row] >= minReads[sample[row]]);
+  const count = kept.length;
   const { order, isFirst } = sortByKeys(count, (level, order, keys, from, to) => {
     const column = level === 0 ? barcode : umi[level - 2];
     for (let index = from; index < to; index++) {
@@ -49,14 +49,6 @@ export function tabulate(table: ReadTable, minReads: number[]): BarcodeTable {
     umis: umis.subarray(0, size),
     reads: reads.subarray(0, size),
   };
-}
-
-/** The rows that pass a test, in order. */
-export function rowsWhere({ size }: BarcodeTable, passes: (row: number) => boolean): Uint32Array {
-  const rows = new Uint32Array(size);
-  let count = 0;
-  for (let row = 0; row < size; row++) if (passes(row)) rows[count++] = row;
-  return rows.slice(0, count);
 }
 
 /** Calls `visit` with the range of `rows` that each barcode has. */

@@ -1,4 +1,5 @@
-import { type BarcodeTable, forEachBarcode, rowsWhere } from './barcode-table.js';
+import { indicesWhere } from '../../alignments/indices.js';
+import { type BarcodeTable, forEachBarcode } from './barcode-table.js';
 import { SPIKE } from './read-table.js';
 import type { Sample } from './samples.js';
 import type { Settings } from './settings.js';
@@ -20,8 +21,8 @@ export function filterBrain(table: BarcodeTable, samples: Sample[], brain: strin
   const sampleOf = (row: number): Sample => samples[table.sample[row]];
   const belongs = samples.map((sample) => sample.brain === brain || (settings.includeControls && sample.isControl));
   const least = samples.map(({ kind }) => (kind === 'target' ? settings.targetMinUmiAbsolute : settings.injMinUmi));
-  const candidates = rowsWhere(
-    table,
+  const candidates = indicesWhere(
+    table.size,
     (row) => belongs[table.sample[row]] && (type[row] === SPIKE || umis[row] >= least[table.sample[row]]),
   );
   const raises = samples.map(

@@ -10,6 +10,7 @@ import {
 import { formatNumber, formatShare } from '../../report/format.js';
 import { heatmap } from '../../report/heatmap.js';
 import { range, take } from '../../sequences/arrays.js';
+import { total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import { tableOfRows } from '../tables.js';
 import { CYCLE_PAIRS } from './count-sequences.js';
@@ -59,8 +60,8 @@ export async function addReport(run: Run, outcome: Outcome, funnel: Funnel): Pro
   ];
   const rows = samples.map(({ label, brain, region, site, ourtube, ssi }, at) => {
     const { reads, umis } = totals[at];
-    const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
-    return [label, brain, region, site, ourtube, ssi, sum(reads), umis[REAL].length, sum(umis[REAL]), sum(umis[SPIKE])];
+    const real = umis[REAL];
+    return [label, brain, region, site, ourtube, ssi, total(reads), real.length, total(real), total(umis[SPIKE])];
   });
   await run.writeTable('sample_counts.tsv', tableOfRows(columns, rows));
   const readsByType = samples.flatMap((sample, at) =>

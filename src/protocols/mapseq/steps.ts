@@ -1,10 +1,12 @@
+import { indicesWhere } from '../../alignments/indices.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
+import { resourceOptions } from '../../operations/options/engine-options.js';
 import { range } from '../../sequences/arrays.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Step } from '../folder/step.js';
 import { load, type Stored, store } from '../folder/stored-arrays.js';
 import type { Run } from '../run.js';
-import { type BarcodeTable, rowsWhere, tabulate } from './barcode-table.js';
+import { type BarcodeTable, tabulate } from './barcode-table.js';
 import { Classifier, REASONS } from './classify.js';
 import { collapse } from './collapse.js';
 import { type CountedSequences, countSequences } from './count-sequences.js';
@@ -17,8 +19,7 @@ import type { Settings } from './settings.js';
 const STRAY_INDEXES_SHOWN = 10;
 
 /** The settings that only the stages after collapsing read, so that changing one leaves that step alone. */
-const LATER_SETTINGS =
-  /^((inj|target)Min|useTarget|requireInjection|includeInjection|includeControls|device|maxMemory)/;
+const LATER_SETTINGS = /^((inj|target)Min|useTarget|requireInjection|includeInjection|includeControls)/;
 
 export function countStep(run: Run, sources: ReadSource[], settings: Settings): Promise<Step<CountedSequences>> {
   const { r1Start, r1End, r2Start, r2End } = settings;
@@ -49,7 +50,7 @@ export function collapseStep(
     counted,
     allowed,
     samples.map(({ label, ssi, site, brain, region, ourtube }) => [label, ssi, site, brain, region, ourtube]),
-    Object.entries(settings).filter(([key]) => !LATER_SETTINGS.test(key)),
+    Object.entries(settings).filter(([key]) => !LATER_SETTINGS.test(key) && !(key in resourceOptions)),
   ];
   return run.step('collapse', needs, async (files) => {
     const { budget, search } = await EngineRun.start('mapseq', run.resources, run.context);
@@ -98,7 +99,7 @@ export function barcodeStep(
       'controls.tsv',
       table,
       samples,
-      rowsWhere(table, (row) => samples[table.sample[row]].isControl),
+      indicesWhere(table.size, (row) => samples[table.sample[row]].isControl),
     );
     return store(files, 'table', table);
   });

@@ -8,6 +8,7 @@ import { flagOf, parseOptions } from '../../operations/options/parse-options.js'
 import { suggest } from '../../operations/options/suggest.js';
 import { Faults } from '../faults.js';
 import type { Protocol } from '../protocol.js';
+import { PROTOCOLS } from '../registry.js';
 import { type ConfigFile, type PlacedEntry, readConfigFile } from './config-file.js';
 
 /** Where settings come from, each winning over those before it. */
@@ -35,6 +36,7 @@ export interface ResolvedSettings {
 
 const foldKey = (key: string): string => key.toLowerCase().replace(/[-_\s]/g, '');
 const withHome = (path: string): string => path.replace(/^~(?=$|[/\\])/, homedir);
+const prefixOf = (name: string): string => `HAMTILE_${name.toUpperCase().replaceAll('-', '_')}_`;
 const snakeCase = (key: string): string => flagOf(key).slice(2).replaceAll('-', '_');
 
 /** A protocol's own settings and those that every protocol has. */
@@ -114,9 +116,13 @@ export async function resolveSettings(protocol: Protocol, layers: Layers): Promi
         if (entry.profile === profile) layEntry(file, entry, `${origin}, ${entry.place}`);
     }
   }
-  const prefix = `HAMTILE_${protocol.name.toUpperCase().replaceAll('-', '_')}_`;
+  const prefix = prefixOf(protocol.name);
+  // Those of carlin-bank start as those of carlin do.
+  const others = Object.keys(PROTOCOLS)
+    .map(prefixOf)
+    .filter((other) => other.length > prefix.length);
   for (const [variable, value] of Object.entries(layers.environment)) {
-    if (!variable.startsWith(prefix) || !value) continue;
+    if (!value || !variable.startsWith(prefix) || others.some((other) => variable.startsWith(other))) continue;
     const spell = (key: string): string => prefix + snakeCase(key).toUpperCase();
     lay(variable, value, { place: 'environment', origin: `environment ${variable}`, spell });
   }
