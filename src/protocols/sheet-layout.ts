@@ -18,6 +18,7 @@ const MAX_WORKSHEETS = 30;
 interface Grid {
   headers: string[];
   rows: { place: string; cells: string[] }[];
+  isCodePageGuessed: boolean;
 }
 
 export interface FoundSheet extends Grid {
@@ -55,7 +56,7 @@ export async function findSheet(
   if (shape.headerless && unheaded && !best?.positions.size) {
     const headers = shape.headerless.map((key) => shape.columns[key].names[0]);
     while (headers.length < (unheaded.rows[0]?.cells.length ?? 0)) headers.push(`column ${headers.length + 1}`);
-    return { headers, rows: unheaded.rows, positions: locate(headers, columns) };
+    return { ...unheaded, headers, positions: locate(headers, columns) };
   }
   for (const [, { names }] of best ? missingFrom(best) : []) {
     const near = suggest(names[0], best?.headers ?? []).replace(/ Did you mean (.*)\?/, ' Is it "$1"?');
@@ -102,7 +103,7 @@ async function* readings(given: Source, preferred?: string): AsyncGenerator<Grid
       }
       yield grid;
       for (const [index, { cells }] of grid.rows.slice(0, MAX_TITLE_ROWS).entries()) {
-        yield { headers: cells, rows: grid.rows.slice(index + 1) };
+        yield { ...grid, headers: cells, rows: grid.rows.slice(index + 1) };
       }
     }
   }
@@ -116,7 +117,8 @@ async function* readings(given: Source, preferred?: string): AsyncGenerator<Grid
 }
 
 async function readGrid(source: Source, options: TableOptions): Promise<Grid> {
-  const table = await readTable(source, options, emptySummary(''), {});
+  const summary = emptySummary('');
+  const table = await readTable(source, options, summary, {});
   const rows: Grid['rows'] = [];
   for await (const batch of table.batches) {
     const columns = table.schema.fields.map((_, index) => toText(batch.column(index)));
@@ -127,5 +129,6 @@ async function readGrid(source: Source, options: TableOptions): Promise<Grid> {
       throw new HamtileError('limit', `${source.name}: too many rows for a sheet. Check that it is the right file.`);
     }
   }
-  return { headers: table.unnamed ? [] : table.schema.fields.map(({ name }) => name), rows };
+  const headers = table.unnamed ? [] : table.schema.fields.map(({ name }) => name);
+  return { headers, rows, isCodePageGuessed: summary.warnings.some((warning) => warning.includes('not UTF-8')) };
 }

@@ -1,6 +1,7 @@
 import type { Source } from '../formats/source.js';
 import { suggest } from '../operations/options/suggest.js';
 import type { Faults } from './faults.js';
+import type { Run } from './run.js';
 import { findSheet, foldName } from './sheet-layout.js';
 
 export interface SheetColumn {
@@ -40,6 +41,7 @@ export interface SheetRow<Key extends string> {
  * goes to `faults`, for the caller to add its own checks to and then throw.
  */
 export async function readSheet<Key extends string>(
+  run: Pick<Run, 'warn'>,
   sources: Source[],
   shape: SheetShape<Key>,
   faults: Faults,
@@ -50,6 +52,11 @@ export async function readSheet<Key extends string>(
   for (const source of sources) {
     const sheet = await findSheet(source, shape, faults);
     if (!sheet) continue;
+    if (sheet.isCodePageGuessed) {
+      run.warn(
+        `${source.name}: the text is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.`,
+      );
+    }
     const before = rows.length;
     const used = new Set<number>(sheet.positions.values());
     const wrong: WrongCell[] = [];
@@ -116,10 +123,15 @@ function normalForm(cell: string, { kind, choices }: SheetColumn, refuse: (fault
     return bases;
   }
   if (kind === undefined) return cell;
-  // Spreadsheets write 1,5 in much of the world, while 1,500 could mean either.
-  const written = cell.replace(/^(\d+),(\d{1,2}|\d{4,})$/, '$1.$2');
-  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(written) ? Number(written) : Number.NaN;
+  // 1.000 is a thousand where 1,5 is one and a half.
+  const number = kind === 'integer' && /^[1-9]\d{0,2}\.000$/.test(cell) ? Number.NaN : numberIn(cell);
   if (kind === 'integer' ? Number.isSafeInteger(number) : Number.isFinite(number)) return String(number);
   refuse(`must be ${kind === 'integer' ? 'a whole number' : 'a number'}, not ${shown}.`);
   return cell;
+}
+
+/** NaN for any other text. Spreadsheets write 1,5 in much of the world, while 1,500 could mean either. */
+export function numberIn(cell: string): number {
+  const written = cell.replace(/^([+-]?\d+),(\d{1,2}|\d{4,})$/, '$1.$2');
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(written) ? Number(written) : Number.NaN;
 }

@@ -127,3 +127,17 @@ test('options of the plots that could draw nothing are refused', async () => {
   await expect(go(input, { ...PLAIN, compare: ['s'] })).rejects.toThrow('--compare: name two samples or more');
   await expect(go(input, { ...PLAIN, highlight: ['clone7'] })).rejects.toThrow('--highlight "clone7": give the bases');
 });
+
+test('a test of numbers reads decimal commas, and leaves out no sample for a cell that it cannot read', async () => {
+  const { go, write, lines } = bench('cellbarcode');
+  const input = ['a', 'b', 'c'].map((name) => write(`${name}.fq`, plain({ ACAC: 1 })));
+  const select = (dose) =>
+    go(input, {
+      ...PLAIN,
+      selectSamples: ['dose>=1.5'],
+      samples: write('s.csv', `sample;dose\na;${dose}\nb;2\nc;NA\n`),
+    });
+  await select('1,5');
+  expect(lines('matrix.tsv')[0]).toBe('barcode a b');
+  await expect(select('about 2')).rejects.toThrow('a has "about 2" there');
+});

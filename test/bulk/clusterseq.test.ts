@@ -124,6 +124,8 @@ test('a wrong taglist is one error, a compressed one is read, and masking is bla
   const { go, write } = bench('clusterseq');
   const input = write('run1.fastq', READS);
   await expect(go(input, { ...MARKERS, taglist: input })).rejects.toThrow(/^\S+: most lines have no tag\. [^\n]+$/);
+  const quoted = write('quoted.txt', '"run1"\t"CTAG"\n""\t"ACGT"\n');
+  expect(await go(input, { ...MARKERS, taglist: quoted })).toMatchObject({ samples: 2 });
   const taglist = write('tags.tsv.gz', gzipSync('run1\tCTAG\nrun1\tACGT\n'));
   expect((await go(input, { ...MARKERS, taglist, maskQuality: 41 })).warnings).toEqual([
     'run1: most barcodes have too many bases of low quality. See --mask-quality and --max-n.',

@@ -27,7 +27,7 @@ export const example = {
   async run(run, { length, minReads }) {
     const faults = new Faults();
     const columns = { name: { names: ['sample', 'name'], required: 'cells', unique: true } } as const;
-    const sheet = await readSheet(run.inputs.samples ?? [], { columns }, faults);
+    const sheet = await readSheet(run, run.inputs.samples ?? [], { columns }, faults);
     faults.throwIfAny();
     const counted = await run.step('count', [run.inputs.input, length], async (files) => {
       const result = await run.operate(count, run.inputs.input, { readStructure: [`${length}{barcode}+S`] });

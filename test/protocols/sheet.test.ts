@@ -10,9 +10,9 @@ const columns = {
   dose: { names: ['Dose'], kind: 'number' },
 } as const;
 
-async function read(content: string | Buffer, shape = {}) {
+async function read(content: string | Buffer, shape = {}, warn = (message) => expect.fail(message)) {
   const faults = new Faults();
-  const rows = await readSheet(toSources(Buffer.from(content), 'sheet', []), { columns, ...shape }, faults);
+  const rows = await readSheet({ warn }, toSources(Buffer.from(content), 'sheet', []), { columns, ...shape }, faults);
   faults.throwIfAny();
   return rows.map(({ cells }) => Object.values(cells).join('|'));
 }
@@ -73,4 +73,17 @@ test('a column that is wrong in every row is one fault, and one that is wrong in
     expect.stringContaining('"index" is wrong in all 8 rows'),
   ]);
   expect(await faultsOf(`sample,index\n${rows}s8,ACGT\n`)).toHaveLength(8);
+});
+
+test('says that it guessed a code page', async () => {
+  const warnings = [];
+  const sheet = Buffer.from('Title\nsample,index\nM\xfcller,ACGT\n', 'latin1');
+  expect(await read(sheet, {}, (message) => warnings.push(message))).toEqual(['Müller|ACGT|']);
+  expect(warnings).toEqual([expect.stringMatching(/^sheet: .* read as Windows-1252\. .* save it as UTF-8\.$/)]);
+});
+
+test('does not take a thousand with a point for one', async () => {
+  const shape = { columns: { ...columns, dose: { names: ['Dose'], kind: 'integer' } } };
+  expect(await read('sample;index;dose\na;ACGT;12.0\n', shape)).toEqual(['a|ACGT|12']);
+  await expect(read('sample;index;dose\na;ACGT;1.000\n', shape)).rejects.toThrow('a whole number, not "1.000"');
 });

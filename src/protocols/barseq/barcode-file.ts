@@ -18,7 +18,7 @@ const LONG_BASES = /^[ACGTUN]{6,}$/i;
 /** Names and sequences under a header or, without one, in either order. A barcode without a name is its own. */
 export async function readBarcodes(run: Run, faults: Faults): Promise<Barcode[]> {
   const shape = { columns: COLUMNS, headerless: ['name' as const, 'sequence' as const] };
-  const rows = await readSheet(run.inputs.reference ?? [], shape, faults);
+  const rows = await readSheet(run, run.inputs.reference ?? [], shape, faults);
   const filled = (key: keyof Barcode): number => rows.filter(({ cells }) => BASES.test(cells[key])).length;
   const [name, sequence] =
     filled('name') > filled('sequence') ? (['sequence', 'name'] as const) : (['name', 'sequence'] as const);

@@ -36,7 +36,12 @@ export async function samplesOfFiles<Key extends string = never>(
   stemOf = (path: string): string => sampleOfFile(path, false),
 ): Promise<FileSample<Key>[]> {
   const sheets = run.inputs.samples ?? [];
-  const rows = await readSheet<Key | keyof typeof COLUMNS>(sheets, { columns: { ...COLUMNS, ...columns } }, faults);
+  const rows = await readSheet<Key | keyof typeof COLUMNS>(
+    run,
+    sheets,
+    { columns: { ...COLUMNS, ...columns } },
+    faults,
+  );
   const samples = new Map<string, FileSample<Key>>();
   for (const row of rows) {
     const { name } = row.cells;

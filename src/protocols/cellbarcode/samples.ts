@@ -1,8 +1,10 @@
+import { MISSING } from '../../formats/columns/cell-kinds.js';
 import { suggest } from '../../operations/options/suggest.js';
 import { type FileSample, samplesOfFiles } from '../bulk/samples.js';
 import { Faults } from '../faults.js';
 import { fileNames } from '../file-names.js';
 import type { Run } from '../run.js';
+import { numberIn } from '../sheet.js';
 import { foldName } from '../sheet-layout.js';
 import { MAX_CLUSTER_DISTANCE, type Settings } from './settings.js';
 
@@ -59,16 +61,18 @@ function parseTest(test: string, samples: Sample[], faults: Faults): (sample: Sa
   const columns = ['sample', ...new Set(samples.flatMap(({ metadata }) => [...metadata.keys()]))];
   const column = given && columns.find((name) => foldName(name) === foldName(given));
   const place = `--select-samples "${test}"`;
-  const number = (cell: string): number => (cell === '' ? Number.NaN : Number(cell));
   if (!column) {
     faults.add(place, `write COLUMN=VALUE with one of ${columns.join(', ')}.${suggest(given ?? test, columns)}`);
     return () => true;
   }
-  if (/[<>]/.test(operator) && Number.isNaN(number(value))) faults.add(place, `${operator} needs a number.`);
+  if (/[<>]/.test(operator) && Number.isNaN(numberIn(value))) faults.add(place, `${operator} needs a number.`);
   return ({ name, metadata }) => {
     const cell = column === 'sample' ? name : (metadata.get(column) ?? '');
     if (!/[<>]/.test(operator)) return value.split('|').some((one) => one.trim() === cell) === (operator !== '!=');
-    const difference = (number(cell) - number(value)) * (operator.startsWith('<') ? -1 : 1);
+    if (cell !== '' && !MISSING.test(cell) && Number.isNaN(numberIn(cell))) {
+      faults.add(place, `${name} has "${cell.slice(0, 200)}" there. Write it in plain digits, or leave it empty.`);
+    }
+    const difference = (numberIn(cell) - numberIn(value)) * (operator.startsWith('<') ? -1 : 1);
     return difference > 0 || (difference === 0 && operator.endsWith('='));
   };
 }

@@ -39,7 +39,7 @@ export async function readTaglist(run: Run): Promise<Library[]> {
   const libraries = new Map<string, Library>();
   for (const source of taglist) {
     let library: Library | undefined;
-    const entries = await readEntries(source, faults);
+    const entries = await readEntries(run, source, faults);
     if (entries.filter(({ tag }) => !TAG.test(tag)).length > Math.max(MOST_SLIPS, entries.length / 2)) {
       throw new HamtileError('input', `${source.name}: most lines have no tag. Check that it is the taglist.`);
     }
@@ -70,9 +70,9 @@ export async function readTaglist(run: Run): Promise<Library[]> {
 }
 
 /** A taglist's lines are indented and ragged, so only a binary file, a CSV file or one with a header is a sheet. */
-async function readEntries(source: Source, faults: Faults): Promise<Entry[]> {
+async function readEntries(run: Run, source: Source, faults: Faults): Promise<Entry[]> {
   const asSheet = async (sheet: Source): Promise<Entry[]> => {
-    const rows = await readSheet([sheet], { columns: COLUMNS, headerless: ['name', 'tag'] }, faults);
+    const rows = await readSheet(run, [sheet], { columns: COLUMNS, headerless: ['name', 'tag'] }, faults);
     return rows.map(({ place, cells }) => ({ place, ...cells }));
   };
   if (!('chunks' in source)) return asSheet(source);
@@ -82,7 +82,7 @@ async function readEntries(source: Source, faults: Faults): Promise<Entry[]> {
     .map((line, index) => ({ place: `${source.name} line ${index + 1}`, words: line.trim() }))
     .filter(({ words }) => words !== '' && !words.startsWith('#'));
   const isSheet = ({ words }: { words: string }): boolean =>
-    /[,;]/.test(words) || words.includes('\0') || HEADER.test(words);
+    /[,;"]/.test(words) || words.includes('\0') || HEADER.test(words);
   if (lines.some(isSheet)) {
     return asSheet({
       ...source,

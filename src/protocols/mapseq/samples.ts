@@ -58,7 +58,7 @@ export async function readSamples(
   settings: Settings,
 ): Promise<{ samples: Sample[]; labels: Map<string, string> }> {
   const faults = new Faults();
-  const rows = await readSheet(run.inputs.samples ?? [], SAMPLE_SHEET, faults);
+  const rows = await readSheet(run, run.inputs.samples ?? [], SAMPLE_SHEET, faults);
   const indexes = await readIndexes(run, faults);
   const length = fieldLength(settings, 'ssi');
   const samples: Sample[] = [];
@@ -121,7 +121,7 @@ export function brainsOf(samples: Sample[]): string[] {
 
 async function readIndexes(run: Run, faults: Faults): Promise<Map<string, string>> {
   const indexes = new Map<string, string>();
-  for (const { place, cells } of await readSheet(run.inputs.ssi ?? [], SSI_TABLE, faults)) {
+  for (const { place, cells } of await readSheet(run, run.inputs.ssi ?? [], SSI_TABLE, faults)) {
     // The sheet's reader has reported these.
     if (cells.label === '' || cells.ssi === '') continue;
     const label = labelOf(cells.label);

@@ -27,7 +27,7 @@ export interface Sample {
 /** Sorts the inputs into samples by their barcode, or else their folder, and lets the sheets name, pool and pick them. */
 export async function findSamples(run: Run): Promise<Sample[]> {
   const faults = new Faults();
-  const rows = await readSampleRows(run.inputs.samples ?? [], faults);
+  const rows = await readSampleRows(run, faults);
   faults.throwIfAny();
   const sources = run.inputs.input;
   const groups = groupNames(sources);

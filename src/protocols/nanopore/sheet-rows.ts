@@ -1,5 +1,5 @@
-import type { Source } from '../../formats/source.js';
 import type { Faults } from '../faults.js';
+import type { Run } from '../run.js';
 import { readSheet } from '../sheet.js';
 import { findPreset, PRESET_NAMES } from './presets.js';
 import type { Settings } from './settings.js';
@@ -35,8 +35,8 @@ export interface SampleRow {
 }
 
 /** The rows of all sheets, whether they are MinKNOW's, wf-single-cell's or the bacterial pipeline's. */
-export async function readSampleRows(sheets: Source[], faults: Faults): Promise<SampleRow[]> {
-  const rows = await readSheet(sheets, { columns: COLUMNS }, faults);
+export async function readSampleRows(run: Run, faults: Faults): Promise<SampleRow[]> {
+  const rows = await readSheet(run, run.inputs.samples ?? [], { columns: COLUMNS }, faults);
   return rows.map(({ place, cells: { name, barcode, preset: kit, expectedCells, maxCells, ...texts } }) => {
     const preset = findPreset(kit);
     if (kit !== '' && !preset && !SEQUENCING_KIT.test(kit))

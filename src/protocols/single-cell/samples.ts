@@ -42,7 +42,7 @@ export async function findSamples(run: Run, settings: Settings, layout: Layout):
   const stemOf = (source: Source): string =>
     sampleOfFile((isNamed || aligned.has(source) ? source : reads[0]).name, hasMates(source));
   const faults = new Faults();
-  const rows = await readSheet(run.inputs.samples ?? [], { columns: COLUMNS }, faults);
+  const rows = await readSheet(run, run.inputs.samples ?? [], { columns: COLUMNS }, faults);
   const fileOf = ({ cells }: (typeof rows)[number]): string => basename(cells.file) || cells.name;
   const used = new Set<unknown>();
   const samples = new Map<string, Omit<Sample, 'folder'>>();

@@ -68,7 +68,7 @@ async function pool(run: Run, tables: Source[]): Promise<Bank> {
   let array: string | undefined;
   for (const source of tables) {
     const bySample: Counts = new Map();
-    for (const { place, cells } of await readSheet([source], { columns: COLUMNS }, faults)) {
+    for (const { place, cells } of await readSheet(run, [source], { columns: COLUMNS }, faults)) {
       const count = Number(cells.count);
       // The sheet's reader has reported these.
       if (!cells.array || !cells.allele || !cells.count) continue;

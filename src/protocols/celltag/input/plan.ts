@@ -35,7 +35,7 @@ export async function planInputs(run: Run, libraries: Libraries, opened: Started
   const labelFiles = new Set([...labels.values()].flatMap((found) => Object.values(found ?? {})));
   const sources = input.filter((source) => !labelFiles.has(source));
   const faults = new Faults();
-  const sheet = await readSheet(sheets, { columns: SHEET_COLUMNS }, faults);
+  const sheet = await readSheet(run, sheets, { columns: SHEET_COLUMNS }, faults);
   const owners = assignSamples(sources, sheet, libraries, faults);
   faults.throwIfAny();
 
