@@ -25,10 +25,14 @@ describe('bodies', () => {
 
   test("curl's two slips are refused: a file's name without @, and -d, which strips line ends", async () => {
     const post = (body: string) => server.post(TSV, body, { 'Content-Type': 'application/x-www-form-urlencoded' });
-    for (const body of ['run 7/barcodes.tsv.gz', 'ACGTACGT'.repeat(200)]) {
-      expect(await json(post(body))).toMatchObject({ status: 400, detail: expect.stringContaining('--data-binary @') });
+    const refusal = { status: 400, detail: expect.stringContaining('--data-binary @') };
+    for (const body of ['run 7/barcodes.tsv.gz', 'ACGTACGT'.repeat(200), 'ACGTACGTACGTACGA', '>aACGT>bACGA']) {
+      expect(await json(post(body))).toMatchObject(refusal);
     }
-    for (const body of ['ACGTACGT', JSON.stringify({ sequences: Array(200).fill('ACGTACGT') })]) {
+    const typed = { 'Content-Type': 'text/plain', 'User-Agent': 'curl/8.5.0' };
+    expect(await json(server.post(TSV, 'ACGTACGTACGTACGA', typed))).toMatchObject(refusal);
+    expect(await text(server.post(TSV, 'ACGTACGT'))).toContain('0\tACGTACGT\t');
+    for (const body of ['ACGTACGT\n', JSON.stringify({ sequences: Array(200).fill('ACGTACGT') })]) {
       expect(await text(post(body))).toContain('0\tACGTACGT\t');
     }
   });

@@ -12,7 +12,7 @@ import { suggest } from '../../operations/options/suggest.js';
 import { printableName } from '../printable-name.js';
 import type { Exchange, Services } from '../services.js';
 import { declaredBytes, readBody, requireContentCoding } from './body.js';
-import { CURL_TYPE, withoutCurlSlips } from './curl-slips.js';
+import { mayBeCurl, withoutCurlSlips } from './curl-slips.js';
 import { readMultipart } from './multipart.js';
 import { parseFormat } from './result-format.js';
 
@@ -77,7 +77,7 @@ export async function receive(
     });
     request = interpret(parameters, signature, false);
   } else {
-    await keep('input', 'request body', CURL_TYPE.test(type) ? withoutCurlSlips(body) : body);
+    await keep('input', 'request body', mayBeCurl(c.env.incoming.headers) ? withoutCurlSlips(body) : body);
     if (files[0].payload.size === 0) files.pop();
   }
   checkRoles(signature, files, request.uploads);
