@@ -3,6 +3,7 @@ import type { ResultFormatName } from '../formats/file-formats.js';
 import { writeResult } from '../formats/file-formats.js';
 import type { Compression } from '../formats/write-table.js';
 import type { AnyOperation, Inputs } from '../operations/operation.js';
+import { addCallWarnings } from '../operations/options/idle-options.js';
 import type { Progress } from '../progress.js';
 import type { Summary } from '../summary.js';
 import { prepareHeap } from './prepare-heap.js';
@@ -16,6 +17,8 @@ export interface OperationRun {
   /** The same options as they were typed, fit for a query string. */
   given: Record<string, string>;
   output: { format: ResultFormatName; compression?: Compression };
+  /** What was found before the run, for its summary. */
+  warnings: string[];
   onProgress?: (progress: Progress) => void;
   /** Takes the result's bytes, formatted and compressed as `output` says. */
   deliver(chunks: AsyncIterable<Uint8Array>): Promise<void>;
@@ -27,6 +30,7 @@ export async function runHere(run: OperationRun): Promise<Summary> {
   const devices = new Devices();
   try {
     const result = await run.operation.run(run.inputs, run.options, { devices, onProgress: run.onProgress });
+    addCallWarnings(result.summary, run.warnings);
     await run.deliver(writeResult(result, run.output.format, run.output.compression));
     return result.summary;
   } finally {

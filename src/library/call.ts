@@ -3,6 +3,7 @@ import type * as v from 'valibot';
 import { Devices } from '../devices/devices.js';
 import { HamtileError } from '../errors.js';
 import type { Inputs, Operation } from '../operations/operation.js';
+import { addCallWarnings, idleOptionWarnings } from '../operations/options/idle-options.js';
 import { parseOptions } from '../operations/options/parse-options.js';
 import type { Monitor } from '../progress.js';
 import type { Summary } from '../summary.js';
@@ -57,7 +58,7 @@ export async function stream<Entries extends v.ObjectEntries, Outcome extends { 
   const options = parseOptions(operation.options, given);
   signal?.throwIfAborted();
   const result = await operation.run(inputs, options, { devices, signal, onProgress });
-  result.summary.warnings.unshift(...warnings);
+  addCallWarnings(result.summary, [...warnings, ...idleOptionWarnings(operation.name, { given, options, inputs })]);
   return result;
 }
 

@@ -4,6 +4,7 @@ import { FILE_FORMATS, RESULT_FORMATS } from '../../formats/file-formats.js';
 import { chooseOutput, OUTPUT_FORMATS } from '../../formats/write-table.js';
 import type { AnyOperation } from '../../operations/operation.js';
 import { extractionInputs, extractionOptions } from '../../operations/options/extraction-options.js';
+import { idleOptionWarnings } from '../../operations/options/idle-options.js';
 import { tableOptions } from '../../operations/options/input-options.js';
 import { names } from '../../operations/options/option.js';
 import type { Summary } from '../../summary.js';
@@ -67,12 +68,16 @@ async function runOperation(
 
   const bar = settings.quiet ? undefined : openProgressBar();
   let delivered = false;
-  const run: OperationRun = {
-    operation,
+  const call = {
     inputs,
     options: pick(options, operation.options.entries),
     given: pick(typed.given, operation.options.entries) as Record<string, string>,
+  };
+  const run: OperationRun = {
+    ...call,
+    operation,
     output,
+    warnings: [...warnings, ...idleOptionWarnings(operation.name, { ...call, format: output.format })],
     onProgress: bar && ((progress) => bar.update(progress)),
     async deliver(chunks) {
       delivered = await destination.write(bar && destination.isTerminal ? closingBar(chunks, bar) : chunks);
@@ -84,7 +89,6 @@ async function runOperation(
   const summary: Summary = await running.finally(() => bar?.close());
   // The summary of a run that was cut short would be wrong.
   if (!delivered) return;
-  summary.warnings.unshift(...warnings);
   await summaryDestination?.write([Buffer.from(`${JSON.stringify(summary, null, 2)}\n`)]);
   const report = (settings.quiet ? '' : summaryText(summary, process.uptime())) + warningText(summary.warnings);
   if (report) process.stderr.on('error', () => {}).write(report);

@@ -42,6 +42,7 @@ export async function runProtocolOnServer(
         inputs: { ...inputs, config: [config] },
         given: {},
         output: { format: 'zip' },
+        warnings,
         onProgress,
         deliver: (chunks) => files.writeFile(ARCHIVE, chunks),
       },
@@ -50,7 +51,7 @@ export async function runProtocolOnServer(
     await unpackArchive(files.path(ARCHIVE), files);
     await rm(files.path(ARCHIVE));
     await folder.publish(Object.values(inputs).flatMap((sources = []) => sources.map(({ name }) => name)));
-    return { ...(summary as RunSummary), warnings: [...warnings, ...summary.warnings] };
+    return summary as RunSummary;
   } finally {
     await folder.close();
   }

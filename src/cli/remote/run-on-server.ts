@@ -4,6 +4,7 @@ import { HamtileError } from '../../errors.js';
 import { compress } from '../../formats/compression/compress.js';
 import type { ByteSource } from '../../formats/source.js';
 import { hasEnded } from '../../jobs/job.js';
+import { addCallWarnings } from '../../operations/options/idle-options.js';
 import type { JobDocument } from '../../server/job-document.js';
 import type { Summary } from '../../summary.js';
 import type { OperationRun } from '../operation-run.js';
@@ -50,6 +51,7 @@ export async function runOnServer(run: RemoteRun, address: string): Promise<Summ
     const { format, compression } = run.output;
     const chunks = download(server, `${path}/result?format=${format}`);
     await run.deliver(compression ? compress(chunks, compression) : chunks);
+    addCallWarnings(summary, run.warnings);
     return summary;
   } finally {
     await interruption;

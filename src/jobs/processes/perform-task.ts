@@ -5,6 +5,7 @@ import { toRecordBatch } from '../../formats/table.js';
 import { inspect } from '../../operations/inspect.js';
 import type { Context, FileResult, Result } from '../../operations/operation.js';
 import { parseSize } from '../../operations/options/engine-options.js';
+import { addCallWarnings, idleOptionWarnings } from '../../operations/options/idle-options.js';
 import { parseOptions } from '../../operations/options/parse-options.js';
 import { OPERATIONS } from '../../operations/registry.js';
 import { SHARD_STEPS } from '../../operations/shards/steps.js';
@@ -16,8 +17,9 @@ import { jobSettings, runToArchive } from '../protocol-job.js';
 import type { Task, TaskLimits, TaskResult, Work } from './task.js';
 import { toInputs, toSource } from './task-sources.js';
 
-export async function performTask({ work, output, limits }: Task, context: Context): Promise<TaskResult> {
-  const result = await startWork(work, limits, `${output.path}.run`, context);
+export async function performTask(task: Task, context: Context): Promise<TaskResult> {
+  const { output, limits } = task;
+  const result = await startWork(task, context);
   async function* limited(): AsyncGenerator<Uint8Array> {
     let size = 0;
     for await (const chunk of writeResult(result, output.format)) {
@@ -33,11 +35,8 @@ export async function performTask({ work, output, limits }: Task, context: Conte
   return { payload: await spool(limited(), { ...output, use: 'result' }), summary: result.summary };
 }
 
-/** `folder` is where a protocol may work. */
 async function startWork(
-  work: Work,
-  limits: TaskLimits,
-  folder: string,
+  { work, limits, output: { format, path } }: Task,
   context: Context,
 ): Promise<Result | FileResult> {
   if (work.kind === 'convert') return readStoredResult(work, context);
@@ -48,7 +47,7 @@ async function startWork(
     const protocol = await PROTOCOLS[work.operation]();
     const settings = await jobSettings(protocol, inputs, work.options);
     limitMemory(settings.values, limits);
-    return runToArchive(protocol, inputs, settings, folder, context);
+    return runToArchive(protocol, inputs, settings, `${path}.run`, context);
   }
   if (!Object.hasOwn(OPERATIONS, work.operation)) {
     throw new HamtileError('usage', `This version of hamtile has no operation "${work.operation}". Upgrade it.`);
@@ -56,7 +55,9 @@ async function startWork(
   const operation = await (work.step ? SHARD_STEPS[work.step] : OPERATIONS[work.operation])();
   const options = parseOptions(operation.options, work.options);
   if ('maxMemory' in operation.options.entries) limitMemory(options, limits);
-  return operation.run(inputs, options, context);
+  const result = await operation.run(inputs, options, context);
+  addCallWarnings(result.summary, idleOptionWarnings(work.operation, { given: work.options, options, inputs, format }));
+  return result;
 }
 
 function limitMemory(options: Record<string, unknown>, { maxMemoryBytes }: TaskLimits): void {

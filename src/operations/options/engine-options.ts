@@ -4,7 +4,7 @@ import type { SearchRules } from '../../search/joins.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
 import type { Summary } from '../../summary.js';
 import { choice, decimal, integer, text, toggle } from './option.js';
-import { warnOfNoEffect } from './unused-options.js';
+import { UNUSED_RATIO, warnOfNoEffect } from './unused-options.js';
 
 const SIZE = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i?b)?|b)?$/i;
 
@@ -28,9 +28,9 @@ export const ratioOption = v.optional(
 );
 
 /** `methods` are all that the run uses. */
-export function warnOfUnusedRatio(summary: Summary, ratio: number, methods: string[], key = 'ratio'): void {
+export function warnOfUnusedRatio(summary: Summary, ratio: number, methods: string[]): void {
   if (ratio === ratioOption.default || methods.includes('directional')) return;
-  warnOfNoEffect(summary, key, 'only the method directional uses it');
+  warnOfNoEffect(summary, 'ratio', UNUSED_RATIO);
 }
 
 /** What a distance means. */

@@ -27,9 +27,15 @@ const USERS: Partial<Record<keyof InputOptions, [Test, string]>> = {
   ignoreReadNames: [holdsReads, 'a file of reads'],
 };
 
+export const UNUSED_RATIO = 'only the method directional uses it';
+
 /** `key` is that of an option that was set, and `reason` says why it changes nothing. */
+export function noEffect(key: string, reason: string): string {
+  return `${flagOf(key)} has no effect: ${reason}.`;
+}
+
 export function warnOfNoEffect({ warnings }: Pick<Summary, 'warnings'>, key: string, reason: string): void {
-  warnings.push(`${flagOf(key)} has no effect: ${reason}.`);
+  warnings.push(noEffect(key, reason));
 }
 
 /** Passes the tables of `sources` on, and then warns of each option that none of them had a use for. */
