@@ -37,7 +37,11 @@ test.each(['script', 'stub'])(
     const place = workplace();
     writeFileSync(join(place.cwd, 'counts.tsv'), TABLE);
     async function run(module: string, inputs: object, ext = {}) {
-      const script = renderBlock(module, block, { meta: { id: 's1' }, task: { process: module, ext }, ...inputs });
+      const script = renderBlock(module, block, {
+        meta: { id: 's1' },
+        task: { process: module, cpus: 2, ext },
+        ...inputs,
+      });
       const globs = [...read(`nextflow/modules/hamtile/${module}/main.nf`).matchAll(/path[( ]"(.+?)"/g)].map(
         ([, glob]) => glob,
       );

@@ -57,9 +57,9 @@ class ShardedJob {
     const prepared = await this.#file('prepared', 'prepare', job.options, run.store.inputs(job), unlimited);
     if (step === 'start') return undefined;
 
-    const { device, maxMemory } = job.options;
+    const { device, maxMemory, threads } = job.options;
     const search = (shard: number): Promise<TaskInput> =>
-      this.#file(`shard-${shard}`, 'search', { shard, device, maxMemory }, [prepared], run);
+      this.#file(`shard-${shard}`, 'search', { shard, device, maxMemory, threads }, [prepared], run);
     if (step !== 'merge') return void (await search(step));
 
     const inputs = [prepared];

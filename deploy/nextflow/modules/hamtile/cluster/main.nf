@@ -22,6 +22,7 @@ process HAMTILE_CLUSTER {
     def suffix = task.ext.suffix ?: 'tsv'
     """
     hamtile cluster ${inputs} \\
+        --threads ${task.cpus} \\
         ${args} \\
         --output '${prefix}.clusters.${suffix}' \\
         --summary '${prefix}.summary.json'

@@ -20,6 +20,7 @@ process HAMTILE_SEARCH {
     def prefix = task.ext.prefix ?: meta.id
     """
     hamtile shard search ${prepared} \\
+        --threads ${task.cpus} \\
         ${args} \\
         --shard ${shard} \\
         --output '${prefix}.shard-${shard}.arrow'
