@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { HamtileError } from '../errors.js';
 import { runCommandLine } from './command-line.js';
 import { printable } from './output/printable.js';
@@ -6,7 +7,7 @@ const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 
 function describeFailure(error: unknown): string {
-  if (error instanceof HamtileError && !process.env.HAMTILE_DEBUG) return error.message;
+  if (error instanceof HamtileError) return process.env.HAMTILE_DEBUG ? inspect(error) : error.message;
   return `unexpected failure. ${error instanceof Error ? error.stack : String(error)}`;
 }
 

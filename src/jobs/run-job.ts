@@ -55,7 +55,7 @@ export async function recordChange(job: Job, changes: Partial<Job>, { store, onS
 }
 
 export function tooManyDeaths(deaths: number): Partial<Job> {
-  const message = `The server died during this job ${deaths} times. Try a smaller input, or maxMemory.`;
+  const message = `The server or worker died during this job ${deaths} times. Try a smaller input, or maxMemory.`;
   return { state: 'failed', error: { kind: 'device', message } };
 }
 

@@ -21,13 +21,14 @@ export async function whileClientWaits(
   c: Exchange,
   { settings, store, lanes, limits }: Services,
   handle: (waiting: Waiting) => Promise<Response>,
+  wayOut = 'Submit it as a job',
 ): Promise<Response> {
   const { incoming, outgoing } = c.env;
   const { socket } = incoming;
   const stop = new AbortController();
   const left = (): void => stop.abort(new Problem(CLIENT_LEFT, 'The client left.'));
   const timer = setTimeout(() => {
-    const message = `The request ran past this server's limit of ${settings.requestSeconds} s. Submit it as a job.`;
+    const message = `The request ran past this server's limit of ${settings.requestSeconds} s. ${wayOut}.`;
     stop.abort(new HamtileError('limit', message));
     if (!incoming.complete) incoming.destroy();
   }, settings.requestSeconds * 1000);

@@ -9,7 +9,7 @@ import { parseOptions } from '../../operations/options/parse-options.js';
 import { VERSION } from '../../version.js';
 import { describeFailure, Problem } from '../problem.js';
 import { isUnchanged } from '../requests/conditions.js';
-import { whileClientWaits } from '../requests/perform.js';
+import { type Waiting, whileClientWaits } from '../requests/perform.js';
 import { acceptedFormat, parseFormat } from '../requests/result-format.js';
 import { sendResult } from '../requests/send-result.js';
 import type { Exchange, Services } from '../services.js';
@@ -32,14 +32,14 @@ export async function sendJobResult(c: Exchange, services: Services, job: Job): 
   const convert = async (): Promise<Response> => {
     const stored = resultFile(folder, storedFormat(job));
     const { size } = await stat(stored);
-    return services.admission.admit(0, () =>
-      whileClientWaits(c, services, async ({ perform }) => {
-        const result = await perform({ kind: 'convert', stored: { path: stored, size }, summary }, size, format);
-        const response = await sendResult(c, result, format, etag);
-        if ('path' in result.payload) await publish(result.payload.path, path).catch(unlessMissing);
-        return response;
-      }),
-    );
+    const send = async ({ perform }: Waiting): Promise<Response> => {
+      const result = await perform({ kind: 'convert', stored: { path: stored, size }, summary }, size, format);
+      const response = await sendResult(c, result, format, etag);
+      if ('path' in result.payload) await publish(result.payload.path, path).catch(unlessMissing);
+      return response;
+    };
+    const wayOut = 'Ask for format=arrow, which the server need not convert';
+    return services.admission.admit(0, () => whileClientWaits(c, services, send, wayOut));
   };
   const sending = kept ? sendResult(c, { payload: { path, size: kept.size }, summary }, format, etag) : convert();
   const response = await sending.catch(async (error) => {

@@ -1,7 +1,6 @@
 import { RecordBatchReader } from 'apache-arrow';
 import { MemberBatch } from './member-batch.js';
 
-/** Room for about 1.5 million members of 30 bases. */
 const KEPT_BYTES = 128 * 2 ** 20;
 const TURN_MILLISECONDS = 12;
 
