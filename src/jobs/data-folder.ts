@@ -1,18 +1,23 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { once } from 'node:events';
+import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, realpath, stat } from 'node:fs/promises';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { HamtileError } from '../errors.js';
-import { errorCode, removeFolder, unlessMissing, writeJson } from './disk.js';
+import { removeFolder, unlessMissing, writeJson } from './disk.js';
+import { type FolderUse, lockFolder } from './folder-lock.js';
 import { FORMAT_VERSION, readRecord } from './stored-format.js';
 
 const MARKER = 'hamtile-data.json';
+
+const IN_USE: Record<FolderUse, string> = {
+  alone: 'another server is using it, or a worker is. Stop that one, or choose another --port and --data-dir.',
+  shared: 'a server without --redis is using it. Stop that one, or choose another --data-dir.',
+};
 
 /**
  * Where jobs, uploads and results live. All of it is on one file system, so that a rename is atomic.
  *
  *     hamtile-data.json    the version of this layout
+ *     lock                 empty; locked by every process that uses the folder
  *     fleet.json           with Redis: the name of this folder's queue
  *     jobs/OWNER/ID/       job.json, inputs/ until the job ends, result/ once it is done
  *     uploads/OWNER/       ID and ID.json
@@ -29,14 +34,17 @@ export class DataFolder {
     this.scratch = join(root, 'scratch');
   }
 
-  static async open(path: string): Promise<DataFolder> {
+  /** Holds the folder until this process ends. One that has it alone clears what an earlier one left half done. */
+  static async open(path: string, use: FolderUse): Promise<DataFolder> {
     try {
       await mkdir(path, { recursive: true, mode: 0o700 });
       const folder = new DataFolder(await realpath(path));
       await checkVersion(folder.root);
+      if (!(await lockFolder(folder.root, use))) throw new HamtileError('output', `${folder.root}: ${IN_USE[use]}`);
       for (const part of [folder.jobs, folder.uploads, folder.scratch]) {
         await mkdir(part, { recursive: true, mode: 0o700 });
       }
+      if (use === 'alone') await folder.clearScratch(-Infinity);
       return folder;
     } catch (cause) {
       if (cause instanceof HamtileError) throw cause;
@@ -48,12 +56,6 @@ export class DataFolder {
   /** A path that nothing else uses. Nothing is made there. */
   newScratchPath(): string {
     return join(this.scratch, randomUUID());
-  }
-
-  /** Takes the folder for this process alone, until it exits, and clears what an earlier one left half done. */
-  async claim(): Promise<void> {
-    await lock(this.root);
-    for (const name of await readdir(this.scratch)) await removeFolder(join(this.scratch, name));
   }
 
   /** Where processes share the folder, only its age shows that a draft was left by a dead one. */
@@ -73,16 +75,4 @@ async function checkVersion(root: string): Promise<void> {
   if (await readRecord(marker, root)) return;
   if (!foreign) return writeJson(marker, { version: FORMAT_VERSION });
   throw new HamtileError('input', `${root}: "${foreign}" here was not made by hamtile. Choose an empty --data-dir.`);
-}
-
-/** The lock is a socket name with no file behind it, which the system frees however its holder dies. */
-async function lock(root: string): Promise<void> {
-  const name = `hamtile-${createHash('sha256').update(root).digest('hex').slice(0, 32)}`;
-  const address = { linux: `\0${name}`, win32: `\\\\.\\pipe\\${name}` }[process.platform as string];
-  if (address === undefined) return;
-  const holder = createServer((socket) => socket.destroy()).unref();
-  await once(holder.listen(address), 'listening').catch((cause) => {
-    if (errorCode(cause) !== 'EADDRINUSE') throw cause;
-    throw new HamtileError('output', `${root}: another server is using it. Choose another --port and --data-dir.`);
-  });
 }

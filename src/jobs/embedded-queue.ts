@@ -32,11 +32,12 @@ export class EmbeddedQueue implements JobQueue {
 
   constructor(private readonly options: EmbeddedQueueOptions) {}
 
-  async add({ owner, id }: JobKey): Promise<void> {
+  async add({ owner, id, inputs }: Job): Promise<void> {
     if (this.#draining || this.#entries.has(id)) return;
     const entry: Entry = { stop: new AbortController(), running: false, settled: Promise.resolve() };
     this.#entries.set(id, entry);
-    entry.settled = this.#run({ owner, id }, entry).finally(() => this.#entries.delete(id));
+    const inputBytes = inputs.reduce((sum, { size }) => sum + size, 0);
+    entry.settled = this.#run({ owner, id }, inputBytes, entry).finally(() => this.#entries.delete(id));
   }
 
   async cancel(key: JobKey): Promise<void> {
@@ -70,7 +71,7 @@ export class EmbeddedQueue implements JobQueue {
     await Promise.all(entries.map(({ settled }) => settled));
   }
 
-  async #run(key: JobKey, entry: Entry): Promise<void> {
+  async #run(key: JobKey, inputBytes: number, entry: Entry): Promise<void> {
     const { lane, mayStart, onError, ...run } = this.options;
     const { signal } = entry.stop;
     const onState = (job: Job): void => {
@@ -84,8 +85,6 @@ export class EmbeddedQueue implements JobQueue {
     while (!signal.aborted && !this.#draining) {
       try {
         return await lane.use(signal, async (device) => {
-          const inputs = (await run.store.read(key))?.inputs ?? [];
-          const inputBytes = inputs.reduce((sum, { size }) => sum + size, 0);
           while (!mayStart(inputBytes, this.#running())) await delay(RETRY_MILLISECONDS, undefined, { signal });
           entry.running = true;
           return runJob(key, { ...run, device, signal, onState, onProgress });

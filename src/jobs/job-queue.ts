@@ -1,9 +1,9 @@
 import type { Progress } from '../progress.js';
-import type { JobKey } from './job.js';
+import type { Job, JobKey } from './job.js';
 
 /** Decides when and where stored jobs run. It carries keys and progress; everything else is in the `JobStore`. */
 export interface JobQueue {
-  add(key: JobKey): Promise<void>;
+  add(job: Job): Promise<void>;
   /** Resolves once the job has ended and its device is free. A job that has ended already stays as it is. */
   cancel(key: JobKey): Promise<void>;
   counts(): Promise<{ queued: number; running: number }>;

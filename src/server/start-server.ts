@@ -32,8 +32,8 @@ export async function startServer(settings: Settings & { dataDir: string }, log:
         'Set HAMTILE_TOKEN, give --token-file, or accept that with --allow-anonymous.',
     );
   }
-  const data = await DataFolder.open(settings.dataDir);
-  if (settings.redis === undefined) await data.claim();
+  if (settings.allowAnonymous && tokens.required) log.warn('--allow-anonymous has no effect: there are tokens');
+  const data = await DataFolder.open(settings.dataDir, settings.redis === undefined ? 'alone' : 'shared');
   const services = await createServices(settings, data, tokens, log);
   const answer = getRequestListener(createApp(services).fetch, { autoCleanupIncoming: false });
 

@@ -161,6 +161,23 @@ describe.skipIf(!HAS_REDIS)('with Redis', () => {
       await expect(start()).rejects.toThrow('fleet.json: it is in format 2');
   });
 
+  test('servers with Redis share a folder, and none shares it with a server without', async () => {
+    const { dataDir, startServer, startWorker } = await fleet();
+    const alone = await serve({ dataDir });
+    for (const start of [startServer, startWorker])
+      await expect(start()).rejects.toThrow('without --redis is using it');
+    await alone.kill();
+
+    const [first, second, worker] = await Promise.all([startServer(), startServer(), startWorker()]);
+    const job = await second.submit(`cluster?upload=${await first.upload('table.tsv', TABLE)}`);
+    expect(await first.resultOf(job)).toBe(AT_DISTANCE_1);
+    expect(await second.json(job)).toMatchObject({ state: 'done', attempts: 1 });
+    await Promise.all([first.kill(), second.kill()]);
+    await expect(serve({ dataDir })).rejects.toThrow('or a worker is');
+    await worker.kill();
+    expect(await (await serve({ dataDir })).resultOf(job)).toBe(AT_DISTANCE_1);
+  });
+
   test('a Redis that evicts keys, or is too old, is refused', async () => {
     const { startServer, startWorker } = await fleet(['--maxmemory-policy', 'allkeys-lru']);
     for (const start of [startServer, startWorker]) await expect(start()).rejects.toThrow('policy to noeviction');

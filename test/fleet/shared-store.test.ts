@@ -6,7 +6,7 @@ import { SharedStore } from '../../src/jobs/fleet/shared-store.js';
 import { scratchFolder } from '../support/command.js';
 
 test('of writers that race to end a job, one wins, and no later record undoes it', async () => {
-  const data = await DataFolder.open(scratchFolder());
+  const data = await DataFolder.open(scratchFolder(), 'shared');
   const store = new SharedStore(data, 1000);
   const job = await store.create({ owner: 'anyone', id: 'a'.repeat(32), operation: 'cluster', options: {} }, []);
   const ends = ['done', 'cancelled', 'failed'].map((state) => ({

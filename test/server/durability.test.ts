@@ -176,8 +176,16 @@ describe('the data folder', () => {
     return stderr;
   };
 
-  test.skipIf(process.platform === 'darwin')('serves one server at a time', async () => {
-    expect(await refusal((await serve()).dataDir)).toContain('another server is using it');
+  test("serves one server at a time, and a second leaves the first one's work alone", async () => {
+    const { dataDir } = await serve();
+    writeFileSync(join(dataDir, 'scratch', 'draft'), '');
+    expect(await refusal(dataDir)).toContain('another server is using it');
+    expect(readdirSync(join(dataDir, 'scratch'))).toEqual(['draft']);
+  });
+
+  test.skipIf(!canMount)('is refused to a second server with a network of its own, as in a container', async () => {
+    const { dataDir } = await serve();
+    await expect(serve({ dataDir, wrapper: [...IN_NAMESPACE, '--net'] })).rejects.toThrow('another server is using it');
   });
 
   test('is refused in a later format', async () => {

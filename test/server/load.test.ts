@@ -129,7 +129,7 @@ test('admission sends a request away while other work holds the memory that it w
 });
 
 test('a job stays queued until there is memory to start it', async () => {
-  const store = new JobStore(await DataFolder.open(scratchFolder()), 60);
+  const store = new JobStore(await DataFolder.open(scratchFolder(), 'alone'), 60);
   const device = new DeviceProcess('normal', { onStart() {}, onEnd() {}, onRun() {} });
   onTestFinished(() => device.close());
   const mayStart = vi.fn().mockReturnValueOnce(false).mockReturnValue(true);
@@ -138,8 +138,7 @@ test('a job stays queued until there is memory to start it', async () => {
   const queue = new EmbeddedQueue({ store, lane, limits, maxSeconds: 60, mayStart, onState() {}, onError() {} });
   const key = { owner: 'lab', id: newJobId('lab') };
   const input = { role: 'input', name: 'table', payload: { size: TABLE.length, bytes: Buffer.from(TABLE) } };
-  await store.create({ ...key, operation: 'cluster', options: {} }, [input]);
-  await queue.add(key);
+  await queue.add(await store.create({ ...key, operation: 'cluster', options: {} }, [input]));
   await eventually(() => expect(mayStart).toHaveBeenCalledExactlyOnceWith(TABLE.length, 0));
   expect(await queue.counts()).toEqual({ queued: 1, running: 0 });
   await eventually(async () => expect(await store.read(key)).toMatchObject({ state: 'done' }));

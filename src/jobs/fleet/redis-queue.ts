@@ -54,13 +54,12 @@ export class RedisQueue implements JobQueue {
   }
 
   /** The job is safe on disk already, so it is accepted even while Redis is down. */
-  async add(key: JobKey): Promise<void> {
+  async add(job: Job): Promise<void> {
     try {
-      const job = await this.options.store.read(key);
-      if (job) await this.#enqueue(job);
+      await this.#enqueue(job);
     } catch (err) {
       this.#counts.queued++;
-      this.options.log.warn({ job: key.id, err }, 'job will be queued when Redis is back');
+      this.options.log.warn({ job: job.id, err }, 'job will be queued when Redis is back');
     }
   }
 

@@ -29,7 +29,7 @@ export async function startWorker(
   log: Logger,
   signalled: AbortSignal,
 ): Promise<(deadline: AbortSignal) => Promise<void>> {
-  const data = await DataFolder.open(settings.dataDir);
+  const data = await DataFolder.open(settings.dataDir, 'shared');
   const redis = await connectRedis(settings.redis, log);
   const lane = createLane('jobs', settings.processes, log);
   async function release(): Promise<void> {
