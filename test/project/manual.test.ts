@@ -27,6 +27,7 @@ const OTHER_FLAGS = {
   'docs/library.md': ['--global', '--install-links'],
   'docs/pipelines.md': ['--outdir', '--container'],
   'docs/protocols.md': ['--max-old-space-size'],
+  'docs/server.md': ['--data-binary'],
 };
 
 const proseOf = (page) => readFileSync(page, 'utf8').replace(/^ *```[\s\S]*?^ *```/gm, '');
