@@ -25,7 +25,7 @@ export function createApp(services: Services): Hono<Env> {
   app.use(discardUnreadBody, sameSiteOnly(settings.host, settings.allowHost ?? []));
   app.use('/v1/*', authenticated).use('/metrics', authenticated);
   app.route('/', statusRoutes(services));
-  app.route('/', pageRoutes());
+  app.route('/', pageRoutes(settings));
   app.route('/', referenceRoutes(services));
   app.route('/', operationRoutes(services));
   app.route('/', jobRoutes(services));
@@ -51,5 +51,7 @@ function noRoute(app: Hono<Env>, { req: { method, path } }: Exchange): Problem {
   const allowed = [...new Set(methods.flatMap((name) => (name === 'GET' ? [name, 'HEAD'] : name)))];
   if (allowed.length > 0) return wrongMethod(path, method, allowed);
   const paths = routes.filter((route) => [method, 'ALL'].includes(route.method)).map((route) => route.path);
-  return new Problem(404, `There is no route ${path}.${suggest(path, paths)} /docs lists the routes.`);
+  const asJob = path.replace('/v1/', '/v1/jobs/');
+  const hint = suggest(paths.includes(asJob) ? asJob : path, paths);
+  return new Problem(404, `There is no route ${path}.${hint} /docs lists the routes.`);
 }

@@ -14,7 +14,7 @@ export function fileSize(bytes: number): string {
 
 /** `countColumn` as "Count column". */
 export function labelOf(key: string): string {
-  const words = key.replace(/[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`).replace(/[A-Z]$/, ' $&');
+  const words = key.replace(/[A-Z](?=[a-z])/g, (letter) => ` ${letter.toLowerCase()}`).replace(/[A-Z\d]$/, ' $&');
   return words[0].toUpperCase() + words.slice(1);
 }
 

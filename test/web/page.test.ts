@@ -96,13 +96,14 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     expect(String((await download(page, 'clusters', 'tsv')).bytes)).toBe(AT_DISTANCE_2);
   });
 
-  test('every option of the operation has a control, and every method a line of advice', async () => {
+  test('every option that the page can use has a control, and every method a line of advice', async () => {
     const page = await open(server.url);
     await pick(page, ['a.tsv', TABLE]);
     const names = await page.locator('#choices [name]').evaluateAll((controls) => controls.map(({ name }) => name));
-    expect(new Set([...names, 'view'])).toEqual(
-      new Set([...Object.keys(cluster.options.entries), 'cutColumn', 'cutGroups']),
+    const usable = Object.keys(cluster.options.entries).filter(
+      (key) => !/^(whitelist|sampleDistance|shards)/.test(key),
     );
+    expect(new Set([...names, 'view'])).toEqual(new Set([...usable, 'cutColumn', 'cutGroups']));
     const advice = await page.locator('.method small').allTextContents();
     expect(advice.filter((line) => line.length > 20)).toHaveLength(Object.keys(METHODS).length);
   });
@@ -205,6 +206,7 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     const read = (barcode) => `@r\nGTACC${barcode}ATAAC\n+\n${'I'.repeat(18)}\n`;
     const page = await open(server.url);
     await pick(page, ['a.fastq', read('ACGTACGT').repeat(3)], ['b.fastq', read('ACGTACGA')]);
+    expect(await page.getByText('Each is clustered whole').isVisible()).toBe(true);
     await page.getByText('Cut barcodes out of reads').click();
     await page.getByLabel('Left flank').fill('GTACC');
     await page.getByLabel('Right flank').fill('ATAAC');

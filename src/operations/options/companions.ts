@@ -5,7 +5,7 @@ import type { InputOptions } from './input-options.js';
 type Key = keyof InputOptions;
 
 const FILTERS: Key[] = ['minMeanQuality', 'minQuality', 'maxN', 'minLength', 'maxLength', 'maxHomopolymer'];
-const WHITELIST: Key[] = [
+export const WHITELIST_OPTIONS: Key[] = [
   'whitelistField',
   'whitelistColumn',
   'whitelistDistance',
@@ -18,7 +18,7 @@ export function requireCompanions(options: InputOptions): void {
   const firstSet = (keys: Key[]): Key | undefined =>
     keys.find((key) => options[key] !== undefined && options[key] !== false);
   const companions: [adjusting: Key[], adjusted: string, isGiven: unknown][] = [
-    [WHITELIST, '--whitelist', options.lists?.whitelist.length],
+    [WHITELIST_OPTIONS, '--whitelist', options.lists?.whitelist.length],
     [['sampleDistance'], '--samples', options.lists?.samples.length],
     [['seed'], '--subsample', firstSet(['subsample'])],
     [['flankIndels'], '--flank-errors', firstSet(['flankErrors'])],

@@ -5,9 +5,11 @@ import { etag } from 'hono/etag';
 import { entryPath } from '../../entry-path.js';
 import { OUTPUT_FORMATS } from '../../formats/write-table.js';
 import { cluster } from '../../operations/cluster.js';
+import { WHITELIST_OPTIONS } from '../../operations/options/companions.js';
 import { describeOptions, type OptionDescription } from '../../operations/options/describe-options.js';
 import { extractionOptions } from '../../operations/options/extraction-options.js';
 import { tableOptions } from '../../operations/options/input-options.js';
+import type { Settings } from '../settings.js';
 
 /** What the page builds its forms from. */
 export interface PageSchema {
@@ -34,10 +36,12 @@ const HEADERS = {
 };
 
 /** The web page. It holds nobody's data, so it needs no token; what it asks of /v1/ does. */
-export function pageRoutes(): Hono {
+export function pageRoutes({ redis }: Settings): Hono {
+  // The page sends no whitelist and no sample sheet.
+  const unusable: string[] = [...WHITELIST_OPTIONS, 'sampleDistance', ...(redis === undefined ? ['shards'] : [])];
   const folder = join(entryPath('hamtile'), '../../page');
   const schema: PageSchema = {
-    options: describeOptions(cluster.options),
+    options: describeOptions(cluster.options).filter(({ key }) => !unusable.includes(key)),
     readingKeys: [...Object.keys(tableOptions), 'decimalMark'],
     extractionKeys: Object.keys(extractionOptions),
     formats: Object.fromEntries(Object.entries(OUTPUT_FORMATS).map(([name, { endings }]) => [name, endings[0]])),

@@ -43,7 +43,7 @@ export function markDetected(place: HTMLElement, columns: string[], sequence: un
     [countMenu, count],
   ] as const) {
     const isDetected = select.value === '' && found !== undefined;
-    const name = found === null ? 'None: each row counts once' : shorten(String(found), MAX_NAME_LENGTH);
+    const name = found === null ? 'None' : shorten(String(found), MAX_NAME_LENGTH);
     select.options[0].text = isDetected ? `${name} (detected)` : 'Detect';
   }
   let offered = 0;

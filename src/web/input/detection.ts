@@ -14,6 +14,8 @@ interface Inspected {
 
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 40;
+/** FASTA is as often a list of barcodes. */
+const READ_FORMATS = ['fastq', 'qseq', 'sam', 'bam'];
 
 let latest = new AbortController();
 let shownColumns = '';
@@ -47,6 +49,7 @@ export async function detect(chosen = valuesIn(byId('columns'))): Promise<void> 
   } catch (error) {
     if (signal.aborted) return;
     for (const id of ['findings', 'preview', 'detection-warnings']) fill(byId(id));
+    byId('reads-note').hidden = true;
     byId('detection-problem').textContent = messageOf(error);
   }
 }
@@ -58,6 +61,7 @@ function show({ summary: { inputs, columns, problem, warnings }, rows }: Inspect
   fill(byId('preview'), ...(rows.length > 0 ? preview(columns, rows, input) : []));
   byId('detection-problem').textContent = inFormsWords(problem ?? '');
   fill(byId('detection-warnings'), ...warningList(warnings));
+  byId('reads-note').hidden = !READ_FORMATS.includes(input.format);
   markDetected(byId('columns'), columns, input.column, input.countColumn);
 }
 
