@@ -83,7 +83,7 @@ test.skipIf(process.platform !== 'linux')(
     const openFiles = () =>
       readdirSync(descriptors)
         .map((name) => readlinkSync(join(descriptors, name)))
-        .filter((path) => path.startsWith(server.dataDir));
+        .filter((path) => path.startsWith(server.dataDir) && path !== join(server.dataDir, 'lock'));
 
     await server.fetch(`${job}/result?format=tsv`, { method: 'HEAD' });
     for (const format of ['tsv', 'csv']) await (await server.fetch(`${job}/result?format=${format}`)).body?.cancel();

@@ -29,6 +29,8 @@ describe('bodies', () => {
     for (const body of ['run 7/barcodes.tsv.gz', 'ACGTACGT'.repeat(200), 'ACGTACGTACGTACGA', '>aACGT>bACGA']) {
       expect(await json(post(body))).toMatchObject(refusal);
     }
+    expect(await problemOf(server.post(TSV, form(['input', 'barcodes.tsv'])), 400)).toContain('-F input=@FILE');
+    expect(await text(server.post(TSV, form(['input', 'ACGTACGT'])))).toContain('0\tACGTACGT\t');
     const typed = { 'Content-Type': 'text/plain', 'User-Agent': 'curl/8.5.0' };
     expect(await json(server.post(TSV, 'ACGTACGTACGTACGA', typed))).toMatchObject(refusal);
     expect(await text(server.post(TSV, 'ACGTACGT'))).toContain('0\tACGTACGT\t');
@@ -139,6 +141,7 @@ describe('refusals', () => {
     ['/v1/cluster?__proto__=1', TABLE, 400, 'Unknown option __proto__'],
     ['/v1/cluster', '', 400, 'no input'],
     ['/v1/cluster', 'ACGT\nACGT\nAC!T\n', 422, 'request body line 3'],
+    ['/v1/mapseq', TABLE, 404, 'Did you mean /v1/jobs/mapseq?'],
     ['/v1/clustr', TABLE, 404, 'Did you mean /v1/cluster?'],
     ['/healthz', TABLE, 405, 'takes GET'],
   ])('%s is a problem document', async (path, body, status, detail) => {

@@ -50,7 +50,7 @@ test('an upload can be used only when it is finished, and grows only at its end'
       headers: { ...TUS, 'Upload-Offset': String(offset), 'Content-Type': 'application/offset+octet-stream' },
     });
   expect(await problemOf(server.post(`/v1/jobs/cluster?upload=${id}`), 409)).toContain('20 bytes have arrived');
-  await problemOf(patch(0, TABLE), 409);
+  expect(await problemOf(patch(0, TABLE), 409)).toContain('HEAD tells how much has arrived');
   await problemOf(patch(20, TABLE), 413);
   expect((await patch(20, TABLE.slice(20))).status).toBe(204);
   expect(await (await server.post(`/v1/cluster?upload=${id}&format=tsv`)).text()).toBe(AT_DISTANCE_1);

@@ -14,8 +14,11 @@ export function mayBeCurl({ 'user-agent': agent = '', 'content-type': type = '' 
   return agent.startsWith('curl/') || /^application\/x-www-form-urlencoded/i.test(type);
 }
 
-/** Passes a body on, and refuses it if it is a file's name in place of the file, or a file without its line ends. */
-export async function* withoutCurlSlips(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+/**
+ * Passes a body on, and refuses it if it is a file's name in place of the file, or a file without its line ends.
+ * With `part`, it is the text of that multipart field, whose line ends curl leaves alone.
+ */
+export async function* withoutCurlSlips(chunks: AsyncIterable<Buffer>, part?: string): AsyncGenerator<Buffer> {
   let head = '';
   let isOneLine = true;
   for await (const chunk of chunks) {
@@ -25,8 +28,9 @@ export async function* withoutCurlSlips(chunks: AsyncIterable<Buffer>): AsyncGen
   }
   if (!isOneLine || head === '' || JSON_START.test(head)) return;
   if (head.length < HEAD_BYTES && COMPRESSED_START.test(head)) return;
-  const way = 'With curl, write --data-binary @FILE.';
+  const way = `With curl, write ${part ? `-F ${part}=@FILE` : '--data-binary @FILE'}.`;
   if (FILE_NAME.test(head)) throw new HamtileError('usage', `The body is the name of a file, not its content. ${way}`);
+  if (part) return;
   const fault = 'The body has no line ends, as when curl -d strips them.';
   throw new HamtileError('usage', `${fault} ${way} If it is meant to be one line, end it with a line break.`);
 }

@@ -10,7 +10,7 @@ export interface PartHandlers {
   /** Whether a part of this name is data even when it has no file name. */
   isData(name: string): boolean;
   /** Called in the order of the parts, and must read `chunks` to their end. */
-  onFile(name: string, fileName: string | undefined, chunks: AsyncIterable<Uint8Array>): Promise<void>;
+  onFile(name: string, fileName: string | undefined, chunks: AsyncIterable<Buffer>): Promise<void>;
   onField(name: string, value: string): void;
 }
 

@@ -70,7 +70,7 @@ export async function receive(
         const role = extraRoles.includes(name) ? name : 'input';
         // The main input's parts may have any one name. A second name is more likely a slip than more input.
         if (role === 'input' && mainNames.add(name).size > 1) throw unknownPart([...mainNames], extraRoles);
-        await keep(role, fileName || name, chunks);
+        await keep(role, fileName || name, fileName === undefined ? withoutCurlSlips(chunks, name) : chunks);
         // A browser sends this for a file field that was left empty.
         if (fileName === '' && files.at(-1)?.payload.size === 0) files.pop();
       },

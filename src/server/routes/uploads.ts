@@ -54,7 +54,8 @@ export function uploadRoutes({ uploads, store, admission, settings }: Services):
     if (response.ok) return response;
     if (response.status >= 500) await requireDiskSpace(root, 0, 'input');
     if ([404, 410].includes(response.status)) throw noUpload(c.req.param('id') ?? '', response.status);
-    throw new Problem(response.status, (await response.text()).trim());
+    const way = response.status === 409 ? '. HEAD tells how much has arrived: go on from there.' : '';
+    throw new Problem(response.status, (await response.text()).trim() + way);
   }
 
   // Any method is routed here, because a header can override it.
