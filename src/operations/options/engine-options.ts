@@ -28,9 +28,9 @@ export const ratioOption = v.optional(
 );
 
 /** `methods` are all that the run uses. */
-export function warnOfUnusedRatio(summary: Summary, ratio: number, methods: string[]): void {
+export function warnOfUnusedRatio(summary: Summary, ratio: number, methods: string[], key = 'ratio'): void {
   if (ratio === ratioOption.default || methods.includes('directional')) return;
-  warnOfNoEffect(summary, 'ratio', UNUSED_RATIO);
+  warnOfNoEffect(summary, key, UNUSED_RATIO);
 }
 
 /** What a distance means. */
