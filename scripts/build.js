@@ -24,6 +24,8 @@ const START_UP_LIBRARIES = ['apache-arrow', 'valibot'];
 /** What the command's script loads from node_modules: native code, WebAssembly in files, and the large libraries of the server and reports. */
 const INSTALLED_LIBRARIES =
   /^(webgpu|koffi|hono|bullmq|ioredis|pino|prom-client|linkedom|@(bokuweb|hono|tus|fastify|observablehq)\/.*)$/;
+/** It holds libzstd's decoder in base64. Its own wrapper takes no chunks as they arrive, and never ends on damaged data. */
+const ZSTD_DECODER = 'node_modules/zstddec/dist/zstddec-stream.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
@@ -81,6 +83,12 @@ async function bundleCommand() {
   return [program, await bundle('command', START_UP_LIBRARIES, { entryPoints: COMMAND_ENTRIES, define })];
 }
 
+function zstdDecoder() {
+  const encoded = /"(AGFzbQ[^"]+)"/.exec(readFileSync(join(root, ZSTD_DECODER), 'latin1'))?.[1];
+  if (!encoded) throw new Error(`${ZSTD_DECODER} holds no WebAssembly.`);
+  return Buffer.from(encoded, 'base64');
+}
+
 /** @param {string[]} files */
 function bundledLicences(files) {
   const folders = new Set(files.flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
@@ -110,6 +118,9 @@ const bundles = await Promise.all([
   }),
 ]);
 const simd = await buildSimd(root);
-for (const folder of ['command', 'library']) copyFileSync(simd, join(root, 'dist', folder, 'simd.wasm'));
+for (const folder of ['command', 'library']) {
+  copyFileSync(simd, join(root, 'dist', folder, 'simd.wasm'));
+  writeFileSync(join(root, 'dist', folder, 'zstd.wasm'), zstdDecoder());
+}
 const inputs = bundles.flat().flatMap((metafile) => Object.keys(metafile.inputs));
-writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences(inputs));
+writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), bundledLicences([...inputs, ZSTD_DECODER]));

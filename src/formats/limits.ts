@@ -27,6 +27,13 @@ export function checkShape(place: string, columns: number, nesting: number): voi
   }
 }
 
+/** The error to show where a codec could not start, as each reserves 10 GB of address space. */
+export function addressSpaceError(cause: unknown): HamtileError | undefined {
+  if (!(cause instanceof Error && /WebAssembly\..*(?:Out of|allocate) memory/.test(cause.message))) return undefined;
+  const message = 'zstd and Snappy run in WebAssembly, which finds no address space.';
+  return new HamtileError('limit', `${message} Lift ulimit -v, or use TSV, gzip or uncompressed Arrow.`, { cause });
+}
+
 export function describeBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   return `${Number((bytes / 1024 ** power).toFixed(1))} ${['bytes', 'KiB', 'MiB', 'GiB', 'TiB'][power]}`;

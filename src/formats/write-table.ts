@@ -1,5 +1,6 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { HamtileError } from '../errors.js';
+import { addressSpaceError } from './limits.js';
 
 export interface WritableTable {
   schema: Schema;
@@ -105,5 +106,9 @@ export async function* writeTable(
   compression?: Compression,
 ): AsyncGenerator<Uint8Array> {
   const chunks = (await FORMATS[format].load())(table);
-  yield* compression ? (await import('./compression/compress.js')).compress(chunks, compression) : chunks;
+  try {
+    yield* compression ? (await import('./compression/compress.js')).compress(chunks, compression) : chunks;
+  } catch (error) {
+    throw addressSpaceError(error) ?? error;
+  }
 }

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { ByteStream } from '../../src/formats/byte-stream.js';
+import { unzstd } from '../../src/formats/compression/zstd.js';
 import { chooseOutput } from '../../src/formats/write-table.js';
 import { randomRows, sequences, source, tsvOf, written } from './support.js';
 
@@ -104,3 +106,33 @@ test.each([1, 64, 2 ** 16])(
     );
   },
 );
+
+/** A zstd frame with a window of 2^`windowBits` bytes, whose blocks each repeat one byte. */
+function frameOfRuns(windowBits: number, runs: [string, number][]) {
+  const blocks = runs.map(([letter, length], index) => {
+    const block = Buffer.alloc(4, letter);
+    block.writeUIntLE(8 * length + 2 + Number(index === runs.length - 1), 0, 3);
+    return block;
+  });
+  return Buffer.concat([Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, 8 * (windowBits - 10)), ...blocks]);
+}
+
+test('decodes zstd streams side by side, with large windows and far more output than input', async () => {
+  const runsOf = (letters: string) => [...letters].map((letter): [string, number] => [letter, 2 ** 17]);
+  const texts = ['ACGTACGTACGT', 'TTGGCCAA'];
+  const decoded = texts.map(async (letters, index) => {
+    const pieces = [];
+    for await (const piece of unzstd(new ByteStream([frameOfRuns(21 + 6 * index, runsOf(letters))])))
+      pieces.push(piece);
+    return Buffer.concat(pieces).equals(Buffer.from(letters.replace(/./g, (letter) => letter.repeat(2 ** 17))));
+  });
+  expect(await Promise.all(decoded)).toEqual([true, true]);
+});
+
+test('says what is wrong with zstd', async () => {
+  await expect(sequences(frameOfRuns(28, [['A', 8]]))).rejects.toThrow('uses a zstd window of more than 128 MiB');
+  await expect(sequences(Buffer.concat([FILES.zstd, Buffer.from('ACGTACGT\n')]))).rejects.toThrow('other data follows');
+  const changed = Buffer.from(FILES.zstd);
+  changed[changed.length - 1] ^= 1;
+  await expect(sequences(changed)).rejects.toThrow('its checksum is wrong');
+});

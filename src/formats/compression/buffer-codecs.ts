@@ -24,7 +24,7 @@ function filling(decode: (bytes: Uint8Array, into: Uint8Array) => number): Buffe
 export const BUFFER_CODECS = {
   UNCOMPRESSED: async () => exactly((bytes) => bytes),
   SNAPPY: loadSnappy,
-  ZSTD: async () => exactly(await (await import('./zstd-buffers.js')).loadZstdDecoder()),
+  ZSTD: async () => filling((await import('./zstd.js')).unzstdInto),
   GZIP: async () => exactly((bytes, size) => gunzipSync(bytes, { maxOutputLength: Math.max(1, size) })),
   BROTLI: async () => exactly((bytes, size) => brotliDecompressSync(bytes, { maxOutputLength: Math.max(1, size) })),
   LZ4_RAW: async () => filling((bytes, into) => lz4.decompressBlock(bytes, into, 0, bytes.length, 0)),

@@ -6,9 +6,24 @@ import type { Compression } from '../write-table.js';
 const PIECE_BYTES = 2 ** 20;
 const PIECES_AT_ONCE = 3;
 
+declare const WebAssembly: { Memory: new (pages: { initial: number }) => object };
+
+let zstd: ReturnType<typeof loadZstd> | undefined;
+
+async function loadZstd(): Promise<typeof import('@bokuweb/zstd-wasm')> {
+  // This throws where there is no address space, while the library would wait for ever.
+  new WebAssembly.Memory({ initial: 1 });
+  const library = await import('@bokuweb/zstd-wasm');
+  await library.init();
+  return library;
+}
+
 const ENCODERS: Record<Compression, (piece: Uint8Array) => Promise<Uint8Array>> = {
   gzip: (piece) => promisify(gzip)(piece, { level: 4, chunkSize: PIECE_BYTES }),
-  zstd: async (piece) => (await (await import('./zstd-buffers.js')).loadZstd()).compress(piece),
+  zstd: async (piece) => {
+    zstd ??= loadZstd();
+    return (await zstd).compress(piece);
+  },
 };
 
 /** Compresses pieces of a fixed size as members of their own, so that several threads can work at once. */
