@@ -2,6 +2,7 @@
 // lays out the memory for each call. Loads and stores may run up to 64 bytes past the end of an array.
 
 export { walkAdapters } from './adapters';
+export { findRecords } from './fastq';
 export { findHits } from './hits';
 export { packRows } from './pack';
 export { loadRows } from './rows';

@@ -4,6 +4,7 @@ import { builtFile } from './entry-path.js';
 interface Exports {
   memory: { buffer: ArrayBuffer };
   findHits(...values: number[]): number;
+  findRecords(...values: number[]): number;
   loadRows(...values: number[]): void;
   packRows(...values: number[]): number;
   splitRows(...values: number[]): number;

@@ -37,6 +37,7 @@ export class Motif {
 
   /** The first start from `from` on at which the whole motif has no mismatch, or -1. */
   nextExact(bytes: Uint8Array, from: number, end: number): number {
+    if (this.length < 2 * GRAM) return this.#stepToExact(bytes, from, end);
     let at = this.nextCandidate(bytes, from, end, 0);
     while (at >= 0 && this.length > WINDOW && this.mismatches(bytes, at, 0) > 0)
       at = this.nextCandidate(bytes, at + 1, end, 0);
@@ -50,17 +51,16 @@ export class Motif {
     if (errors >= window) return from + window <= stop ? from : -1;
     const masks = this.#masks;
     const full = 1 << (window - 1);
-    if (errors === 0 && window >= 2 * GRAM) return this.#leapToExact(bytes, from, stop, window);
+    if (errors === 0)
+      return window < 2 * GRAM ? this.#stepToExact(bytes, from, end) : this.#leapToExact(bytes, from, stop, window);
     // Bit i of state k is set while the last i + 1 bytes fit the motif's start with at most k mismatches.
-    if (errors <= 1) {
-      const fullIfExact = errors === 0 ? full : 0;
-      const fullWithOne = full ^ fullIfExact;
+    if (errors === 1) {
       for (let at = from, exact = 0, withOne = 0; at < stop; at++) {
         const mask = masks[bytes[at]];
         const shifted = (exact << 1) | 1;
         exact = shifted & mask;
         withOne = (((withOne << 1) | 1) & mask) | shifted;
-        if ((exact & fullIfExact) | (withOne & fullWithOne)) return at + 1 - window;
+        if (withOne & full) return at + 1 - window;
       }
       return -1;
     }
@@ -74,6 +74,17 @@ export class Motif {
         below = shifted;
       }
       if (states[errors] & full) return at + 1 - window;
+    }
+    return -1;
+  }
+
+  /** For a motif that is too short to leap by. */
+  #stepToExact(bytes: Uint8Array, from: number, end: number): number {
+    const masks = this.#masks;
+    const last = this.length - 1;
+    for (let at = from, state = 0; at < end; at++) {
+      state = ((state << 1) | 1) & masks[bytes[at]];
+      if (state >> last) return at - last;
     }
     return -1;
   }

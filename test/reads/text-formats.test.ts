@@ -116,3 +116,18 @@ test('qseq reads as FASTQ with Illumina headers', async () => {
     { name: 'M1:7:2:1101:11:6', description: '1:Y:0:0', sequence: 'GG', quality: '##' },
   ]);
 });
+
+test('reads FASTQ in which plain records alternate with every other kind', async () => {
+  const { text, below, pick } = seeded(9);
+  const rows = Array.from({ length: 8000 }, (_, row) => {
+    const sequence = text(below(70));
+    return { name: `r${row}`, description: '', sequence, quality: text(sequence.length, '@+#I') };
+  });
+  const wrapped = (line: string) => line.replace(/.{30}(?=.)/g, '$&\n');
+  const records = rows.map(({ name, sequence, quality }) => {
+    const lines = [`@${name}`, sequence, pick(['+', `+${name}`]), quality, ''];
+    return pick([lines.join('\n'), lines.join('\r\n'), lines.join(' \n'), lines.map(wrapped).join('\n')]);
+  });
+  expect((await readRows(records.join(''))).rows).toEqual(rows);
+  await expect(readRows(`${records.join('')}@last\nAC\n+\nI\n`)).rejects.toThrow('record 8001: it has 2 bases');
+});

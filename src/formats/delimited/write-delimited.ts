@@ -76,11 +76,10 @@ function escaped(given: TextColumn, delimiter: string, formula: RegExp | undefin
 }
 
 function hasPlainEnds({ bytes, offsets }: TextColumn): boolean {
-  let care = 0;
   for (let row = 1; row < offsets.length; row++) {
     const start = offsets[row - 1];
     const end = offsets[row];
-    if (end > start) care |= MAY_NEED_CARE[bytes[start]] | MAY_NEED_CARE[bytes[end - 1]];
+    if (end > start && MAY_NEED_CARE[bytes[start]] | MAY_NEED_CARE[bytes[end - 1]]) return false;
   }
-  return care === 0;
+  return true;
 }

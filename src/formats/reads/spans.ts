@@ -19,12 +19,21 @@ export class SpanList {
   #ends: Int32Array = new Int32Array(4096);
 
   add(start: number, end: number): void {
-    if (this.size === this.#starts.length) {
-      this.#starts = doubled(this.#starts);
-      this.#ends = doubled(this.#ends);
-    }
+    if (this.size === this.#starts.length) this.#grow();
     this.#starts[this.size] = start;
     this.#ends[this.size++] = end;
+  }
+
+  addAll(starts: Int32Array, ends: Int32Array): void {
+    while (this.size + starts.length > this.#starts.length) this.#grow();
+    this.#starts.set(starts, this.size);
+    this.#ends.set(ends, this.size);
+    this.size += starts.length;
+  }
+
+  #grow(): void {
+    this.#starts = doubled(this.#starts);
+    this.#ends = doubled(this.#ends);
   }
 
   /** The spans so far. The list is empty afterwards. */
@@ -66,24 +75,31 @@ export function pickSpans({ bytes, starts, ends }: Spans, rows: Int32Array): Spa
 /** Copies each row of `parts`, one after another, into the buffers of an Arrow column. */
 export function joinSpans(parts: Spans[], size = parts[0].starts.length): TextColumn {
   const offsets = new Int32Array(size + 1);
-  for (const { starts, ends } of parts)
-    for (let row = 0; row < size; row++) offsets[row + 1] += ends[row] - starts[row];
-  for (let row = 0; row < size; row++) offsets[row + 1] += offsets[row];
+  for (const part of parts) addLengths(part, offsets);
   const joined = Buffer.allocUnsafeSlow(offsets[size]);
-  const target = viewOf(joined);
-  const cursors = offsets.slice(0, size);
-  for (const { bytes, starts, ends } of parts) {
-    const source = viewOf(bytes);
-    for (let row = 0; row < size; row++) {
-      const start = starts[row];
-      const end = ends[row];
-      const to = cursors[row];
-      cursors[row] = to + end - start;
-      if (end - start > SHORT_COPY) joined.set(bytes.subarray(start, end), to);
-      else copyBytes(source, start, end - start, target, to);
-    }
-  }
+  // Each row's offset serves as its cursor, and so becomes that of the next row.
+  for (const part of parts) copyRows(part, joined, offsets);
+  offsets.copyWithin(1, 0, size)[0] = 0;
   return { bytes: joined, offsets };
+}
+
+function addLengths({ starts, ends }: Spans, offsets: Int32Array): void {
+  for (let row = 0, total = 0; row + 1 < offsets.length; row++) {
+    total += ends[row] - starts[row];
+    offsets[row + 1] += total;
+  }
+}
+
+function copyRows({ bytes, starts, ends }: Spans, joined: Uint8Array, cursors: Int32Array): void {
+  const source = viewOf(bytes);
+  const target = viewOf(joined);
+  for (let row = 0; row + 1 < cursors.length; row++) {
+    const start = starts[row];
+    const length = ends[row] - start;
+    if (length > SHORT_COPY) joined.set(bytes.subarray(start, start + length), cursors[row]);
+    else copyBytes(source, start, length, target, cursors[row]);
+    cursors[row] += length;
+  }
 }
 
 /** The same text in every row. */

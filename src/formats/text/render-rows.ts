@@ -76,10 +76,9 @@ function countDigits(value: number): number {
 }
 
 function measureIntegers({ integers, data, missing }: IntegerCells, widths: Int32Array): void {
-  for (let row = 0; row < widths.length; row++) widths[row] += countDigits(integers[row]);
-  if (data.nullCount === 0) return;
+  const hasNulls = data.nullCount > 0;
   for (let row = 0; row < widths.length; row++) {
-    if (!data.getValid(row)) widths[row] += missing.length - countDigits(integers[row]);
+    widths[row] += hasNulls && !data.getValid(row) ? missing.length : countDigits(integers[row]);
   }
 }
 
