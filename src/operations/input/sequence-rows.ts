@@ -14,6 +14,7 @@ import { type ChosenColumns, chooseColumns } from './choose-columns.js';
 import { SequenceCleaner, trimText } from './clean-sequences.js';
 import { openInput, type ReadSettings } from './open-input.js';
 import { decimalMarkOf, readCounts } from './read-counts.js';
+import { wholeReadsWarning } from './whole-reads.js';
 
 /** `batch` holds the input's columns as given, with any rows of `keepDropped`. It is built when it is first asked for. */
 export type InputRows = SequenceRows & { batch: RecordBatch };
@@ -36,7 +37,7 @@ interface Extent {
 
 /**
  * Reads several sources as one, each in its own format, and finds their sequences, counts and groups.
- * `columnsFor` may settle options once the first source's columns are known.
+ * `columnsFor` is for a second input, which no flag cuts: it settles the options once its first columns are known.
  */
 export async function readSequenceRows(
   sources: Source[],
@@ -55,7 +56,12 @@ export async function readSequenceRows(
   async function* rows(): AsyncGenerator<InputRows> {
     for await (const table of tables) {
       const columns = chosen && table === first ? chosen : await choose(table);
-      yield* sequenceRows(table, first, columns, options, summary, extents);
+      for await (const rows of sequenceRows(table, first, columns, options, summary, extents)) {
+        const warning =
+          !columnsFor && extents.length === 1 && wholeReadsWarning(table.findings, rows.sequences, options);
+        if (warning) summary.warnings.push(`${table.name}: ${warning}`);
+        yield rows;
+      }
     }
   }
   const groupNames = chosen?.groups.map((index) => schema.fields[index].name) ?? options.groupBy ?? [];
