@@ -92,7 +92,12 @@ export class ReadColumns {
         countColumn(new Float64Array(rows.length).map((_, row) => records.counts?.[rows[row]] ?? 1)),
       );
     }
-    for (const { name, index } of others) add(name, ({ reads, rows }) => pickReads(reads.records, rows).column(index));
+    const given = others.map(({ name }) => name);
+    for (const { name, index } of others) {
+      let own = name;
+      while (schema.some((field) => field.name === own) || (own !== name && given.includes(own))) own = `input_${own}`;
+      add(own, ({ reads, rows }) => pickReads(reads.records, rows).column(index));
+    }
     this.schema = new Schema(schema);
   }
 
@@ -151,16 +156,24 @@ function gather(spans: Spans | null | undefined, { reads, rows }: Kept): TextCol
   return joinSpans([rows.length === reads.size ? spans : pickSpans(spans, rows)]);
 }
 
-/** Changes the column in place. Four capitals at a time are passed over. */
+/** Changes the column in place. */
 export function inUpperCase(text: TextColumn, place: (row: number) => string): TextColumn {
   const { bytes } = text;
-  const view = viewOf(bytes);
-  for (let at = 0; at < bytes.length; at++) {
-    while (at + 4 < bytes.length && (view.getInt32(at, true) & 0xe0e0e0e0) === 0x40404040) at += 4;
+  for (let at = leadingCapitals(viewOf(bytes)); at < bytes.length; at++) {
     if (UPPER_CASE[bytes[at]] === 0) throw strayCharacter(text, at, 'a base', place);
     bytes[at] = UPPER_CASE[bytes[at]];
   }
   return text;
+}
+
+/** Counts four at a time. Adding 0x3f sets the top bit of a byte from A on, and adding 0x25 that of one past Z. */
+function leadingCapitals(view: DataView): number {
+  let at = 0;
+  for (const last = view.byteLength - 4; at <= last; at += 4) {
+    const four = view.getInt32(at, true);
+    if ((four | ~(four + 0x3f3f3f3f) | (four + 0x25252525)) & 0x80808080) break;
+  }
+  return at;
 }
 
 function qualityData(kept: Kept, label: string): Data {

@@ -74,3 +74,7 @@ test('writes rows that JSON.parse reads back, and then the summary', async () =>
   expect(`${await written(input, 'jsonl')}`).toBe(rows.map((row) => `${JSON.stringify(row)}\n`).join(''));
   expect(JSON.parse(`${await written('[]', 'json')}`).rows).toEqual([]);
 });
+
+test('names a stray comma', async () => {
+  await expect(sequences('["ACGT",\n"ACGA",\n]')).rejects.toThrow('not valid JSON (a comma has no value beside it)');
+});

@@ -207,3 +207,8 @@ test.skipIf(!hasTestData)("gives UMI-tools' counts per cell and gene, from the B
     expect(result.rows.map((row) => `${row.gene ?? row.XF}\t${row.cell}\t${row.molecules}`).sort()).toEqual(expected);
   }
 });
+
+test('counts a field of any name', async () => {
+  const result = await run('count', fastq(['AAAACC', 'AAAAGG', 'TTTTGG']), { readStructure: ['4{BC}+T'] });
+  expect(lines(result)).toEqual(['BC reads', 'AAAA 2', 'TTTT 1']);
+});

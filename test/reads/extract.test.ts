@@ -346,3 +346,16 @@ describe.skipIf(!hasTestData)('real reads', () => {
     );
   });
 });
+
+test("keeps an input's column whose name extraction takes", async () => {
+  const input = [file('in.csv', 'read,umi,sequence\nAACCGGTT,first,old\n')];
+  const { rows } = await run('extract', input, { column: 'read', readStructure: ['4M+T'] });
+  expect(rows).toEqual([{ umi: 'AACC', sequence: 'GGTT', input_umi: 'first', input_sequence: 'old' }]);
+});
+
+test.each([...'@[_'])('refuses %s among bases, wherever it stands', async (stray) => {
+  for (let at = 1; at < 9; at++) {
+    const bases = `${'ACGTACGTACGT'.slice(0, at)}${stray}ACGTACGT`;
+    await expect(run('extract', fastq([bases]))).rejects.toThrow(`record 1: "${stray}" is not a base`);
+  }
+});

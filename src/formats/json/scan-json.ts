@@ -112,6 +112,7 @@ export class JsonScanner {
 }
 
 function syntaxFault(text: string): string | undefined {
+  if (text.trim() === '') return 'a comma has no value beside it';
   try {
     JSON.parse(keepLongIntegers(text));
     return undefined;

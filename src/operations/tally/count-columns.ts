@@ -50,14 +50,13 @@ export function chooseCountColumns(table: StartedTable, fields: string[], option
   };
   const umi = options.umi === undefined ? find(UMI) : givenUmi;
   const groups = givenGroups ?? [find(SAMPLE), find(CELL)].filter((index) => index !== undefined);
-  const cutOut = fields.filter((field) => !['umi', 'cell', 'sample'].includes(field));
+  const cutOut = fields.filter(
+    (field) => !['umi', 'cell', 'sample'].includes(field) && !taken.has(names.indexOf(field)),
+  );
+  const cutFeature = cutOut.includes('barcode') ? 'barcode' : cutOut[0];
   const feature =
     givenFeature ??
-    find([
-      ...cutOut.filter((field) => field === 'barcode'),
-      ...cutOut.map((field) => field.toLowerCase()),
-      ...FEATURE,
-    ]) ??
+    (cutFeature === undefined ? find(FEATURE) : names.indexOf(cutFeature)) ??
     otherFeature(
       table,
       names.filter((_, index) => !givenGroups?.includes(index)),
