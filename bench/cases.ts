@@ -60,6 +60,16 @@ export const CASES: Record<string, BenchCase> = {
     standard: false,
     load: async () => (await import('./cases/reads.js')).reads,
   },
+  'short-reads': {
+    description: 'Four million reads of 30 bases that compress very well, against gzip -dc',
+    standard: false,
+    load: async () => (await import('./cases/reads.js')).shortReads,
+  },
+  convert: {
+    description: 'A million rows between TSV, zstd, Arrow and Parquet',
+    standard: false,
+    load: async () => (await import('./cases/convert.js')).convert,
+  },
   'mapseq-run': {
     description: 'hamtile run mapseq on 4 and 40 million read pairs, against gzip -dc; needs 4 GB of disk',
     standard: false,

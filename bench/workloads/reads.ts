@@ -6,7 +6,26 @@ import { drawBarcode } from './clones.js';
 import { Random } from './random.js';
 import { writeLines } from './write-lines.js';
 
-export const AMPLICON = { umi: 8, left: 'GTCGACGGATCCGATATCGG', barcode: 20, right: 'ATAACTTCGTATAATGTATGCTATACG' };
+/** Each read is a UMI, and then a barcode between flanks. */
+export interface ReadDesign {
+  name: string;
+  umi: number;
+  left: string;
+  barcode: number;
+  right: string;
+  /** Numbered reads with one quality and no errors in the flanks, which compress very well. */
+  isPlain: boolean;
+}
+
+export const AMPLICON: ReadDesign = {
+  name: 'amplicon',
+  umi: 8,
+  left: 'GTCGACGGATCCGATATCGG',
+  barcode: 20,
+  right: 'ATAACTTCGTATAATGTATGCTATACG',
+  isPlain: false,
+};
+export const SHORT: ReadDesign = { name: 'short', umi: 0, left: 'GTCG', barcode: 22, right: 'ATAC', isPlain: true };
 
 export interface ReadFiles {
   fastq: string;
@@ -24,12 +43,12 @@ const READS_PER_MEMBER = 50_000;
 /** The level that bcl2fastq uses. */
 const GZIP_LEVEL = 4;
 
-/** Gzipped 75-base reads of a UMI and a barcode between flanks, from one library whatever their number. */
-export async function ampliconReads(bench: Bench, reads: number): Promise<ReadFiles> {
+/** Gzipped reads from one library, whatever their number. */
+export async function designedReads(bench: Bench, design: ReadDesign, reads: number): Promise<ReadFiles> {
   const tableBeside = (fastq: string): string => fastq.replace(/fastq\.gz$/, 'tsv');
-  const fastq = await bench.input(`amplicon-${reads}.fastq.gz`, async (path) => {
+  const fastq = await bench.input(`${design.name}-${reads}.fastq.gz`, async (path) => {
     const seen = new Map<string, number>();
-    await writeFile(path, compressed(fastqBlocks(reads, seen)));
+    await writeFile(path, compressed(fastqBlocks(design, reads, seen)));
     await writeLines(
       tableBeside(path),
       [...seen].map(([barcode, count]) => `${barcode}\t${count}\n`),
@@ -50,9 +69,9 @@ async function* compressed(blocks: Iterable<Buffer>): AsyncGenerator<Buffer> {
   yield* pending;
 }
 
-function* fastqBlocks(reads: number, seen: Map<string, number>): Generator<Buffer> {
+function* fastqBlocks(design: ReadDesign, reads: number, seen: Map<string, number>): Generator<Buffer> {
   const random = new Random(1);
-  const { umi, left, barcode, right } = AMPLICON;
+  const { umi, left, barcode, right, isPlain } = design;
   const clones = Array.from(
     { length: CLONES },
     () => left + drawBarcode({ pattern: 'N'.repeat(barcode) }, random) + right,
@@ -63,19 +82,20 @@ function* fastqBlocks(reads: number, seen: Map<string, number>): Generator<Buffe
     let end = 0;
     for (let read = first; read < Math.min(reads, first + READS_PER_MEMBER); read++) {
       const place = `${1101 + (read >> 16)}:${1000 + random.below(30_000)}:${1000 + ((read & 0xffff) >> 1)}`;
-      end += block.write(`@A00741:88:HLW3KDRXY:1:${place} 1:N:0:GTCCGGTT\n`, end, 'latin1');
+      end += block.write(isPlain ? `@r${read}\n` : `@A00741:88:HLW3KDRXY:1:${place} 1:N:0:GTCCGGTT\n`, end, 'latin1');
       for (let base = 0; base < umi; base++) block[end++] = BASES[random.below(4)];
       // Squaring makes a few clones large and most small.
       block.write(clones[Math.floor(random.uniform() ** 2 * CLONES)], end, 'latin1');
       for (const size of [left.length, barcode, right.length]) {
-        if (random.uniform() < size * ERROR_RATE) block[end + random.below(size)] = BASES[random.below(4)];
+        const mayErr = size === barcode || !isPlain;
+        if (mayErr && random.uniform() < size * ERROR_RATE) block[end + random.below(size)] = BASES[random.below(4)];
         end += size;
       }
       const written = block.toString('latin1', end - right.length - barcode, end - right.length);
       seen.set(written, 1 + (seen.get(written) ?? 0));
       end += block.write('\n+\n', end, 'latin1');
       for (let base = 0, draws = 0; base < length; base++, draws >>>= 6) {
-        if (base % 5 === 0) draws = random.below(2 ** 30);
+        if (base % 5 === 0 && !isPlain) draws = random.below(2 ** 30);
         block[end++] = QUALITIES[draws & 63];
       }
       block[end++] = 10;

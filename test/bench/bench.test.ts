@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { checkComponents } from '../../bench/checks/components.js';
+import { checkConverted } from '../../bench/checks/converted.js';
 import { checkDirectional } from '../../bench/checks/directional.js';
 import { atLeast, atMost, verdictOn } from '../../bench/finding.js';
 import { cloneLines, DESIGNS } from '../../bench/workloads/clones.js';
@@ -88,4 +90,17 @@ test('a peer whose output is wrong fails the benchmark', async () => {
 test('the demo shows clusters that the server found on an adapter', async () => {
   const { code, stdout } = await runProgram(process.execPath, [entryPath('demo')]);
   expect([code, stdout]).toEqual([0, expect.stringMatching(/\d+ clusters, found on .*ware\).*\n.*\n +0 +[ACGT]{30}/)]);
+});
+
+test('the check of a conversion refuses a lost row and a changed cell', async () => {
+  const file = Buffer.from(tableToIPC(tableFromArrays({ sequence: ['AC', 'GT'], count: Int32Array.of(3, 4) }), 'file'));
+  const check = (...columns: string[]) =>
+    checkConverted(
+      'job',
+      [file],
+      columns.map((cells) => cells.split(' ')),
+    );
+  await check('AC GT', '3 4');
+  await expect(check('AC GT', '3 5')).rejects.toThrow('changed the table');
+  await expect(check('AC GT TT', '3 4 1')).rejects.toThrow('changed the table');
 });
