@@ -23,7 +23,7 @@ export interface LabelSettings {
 type Label = 'umi' | 'cell';
 
 /** In order of preference. */
-export const LABEL_TAGS = { umi: ['UB', 'RX', 'UR'], cell: ['CB', 'XC', 'CR'] };
+const LABEL_TAGS = { umi: ['UB', 'RX', 'UR'], cell: ['CB', 'XC', 'CR'] };
 const DROP_SEQ_UMI = 'XM';
 const NAMES_SAMPLED = 100;
 const HYPHEN = 45;

@@ -332,4 +332,5 @@ test("carlin-rebuild takes the array of a run's folder, and refuses another", as
   const { output } = await run(reads('m', [['', 'ACGTACGTACGT', insert, 12]], { array }), { array: 'tigre' });
   expect((await run(output, {}, 'carlin-rebuild')).table('alleles.tsv')).toMatchObject([{ sequence: insert }]);
   await expect(run(output, { array: 'rosa' }, 'carlin-rebuild')).rejects.toThrow(/array "tigre", and not "rosa"/);
+  await expect(run(`${output}/alleles.tsv`, {}, 'carlin-rebuild')).rejects.toThrow(/Give the run's folder/);
 });

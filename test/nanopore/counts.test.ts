@@ -218,3 +218,13 @@ test('clusters UMIs directionally at Levenshtein 2, within a cell and a gene', a
     'multimapped',
   ]);
 });
+
+test('aligned reads without genes are told to give an annotation, and that they need no genome', async () => {
+  const { run, write } = setUp();
+  const line = 'r\t0\tchr1\t1\t60\t20M\t*\t0\t0\t*\t*\tCR:Z:ACGTACGTACGTACGT';
+  const input = write('in.sam', `@SQ\tSN:chr1\tLN:100\n${line}\n`);
+  expect((await run(input, { genome: write('g.fa', '>chr1\nACGT\n') })).warnings).toEqual([
+    '--genome has no effect: the reads are aligned already.',
+    expect.stringMatching(/only 0 of 1 mapped.*give --annotation/),
+  ]);
+});

@@ -99,5 +99,8 @@ async function readAnnotations(source: Source): Promise<{ place: string; annotat
     const annotation = (line.replace(/#.*/, '').match(/[^\s,;"]+/g) ?? []).join(',');
     return annotation === '' ? [] : { place: `${source.name} line ${index + 1}`, annotation };
   });
+  if (lines[0]?.annotation.startsWith('sample,array,allele,')) {
+    throw new HamtileError('input', `${source.name}: this is a run's table of alleles. Give the run's folder.`);
+  }
   return HEADER.test(lines[0]?.annotation ?? '') ? lines.slice(1) : lines;
 }

@@ -81,6 +81,8 @@ function checkSettings(run: Run, settings: Settings, { unit }: ReadLayout): void
     const cause = '--whitelist, --cell-cutoff and --max-cells are for single cells, and the layout has no cell barcode';
     throw new HamtileError('usage', `${cause}. Set --preset or --read-structure.`);
   }
+  if (unit === 'sequence' && (settings.umiCutoff || settings.maxMolecules))
+    run.warn('--umi-cutoff and --max-molecules have no effect: the layout has no UMI.');
   if (settings.founders && !run.inputs.bank?.length) run.warn('--founders has no effect without --bank.');
 }
 

@@ -8,13 +8,13 @@ const LINE_WIDTH = 66;
 
 type Figures = Record<string, string | number>;
 
-export const inWords = (name: string): string =>
+const inWords = (name: string): string =>
   name
     .replace(/[A-Z]/g, ' $&')
     .toLowerCase()
     .replace(/\bumi\b/, 'UMI');
 
-export function alleleFigures({ alleles }: SampleResult, unit: Unit): Figures {
+function alleleFigures({ alleles }: SampleResult, unit: Unit): Figures {
   const { tags, edited, singletons, effectiveAlleles, meanIntactSites } = diversityOf(alleles);
   const ratio = (part: number, whole: number, digits: number): string => (part / (whole || 1)).toFixed(digits);
   return {

@@ -6,11 +6,11 @@ import { table } from '../../report/blocks.js';
 import { sampleAgainstSample } from '../../report/common-charts.js';
 import type { Summary } from '../../summary.js';
 import { emptySummary, recordDropped } from '../../summary.js';
+import { total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import type { Cell } from '../tables.js';
 import { tableOfRows } from '../tables.js';
 import type { Counts } from './count-sample.js';
-import { total } from './sample-report.js';
 
 const MOST_SAMPLES_SHOWN = 24;
 

@@ -5,12 +5,10 @@ import { rankAbundance, readFunnel } from '../../report/common-charts.js';
 import { formatShare } from '../../report/format.js';
 import { lines, scatter } from '../../report/point-charts.js';
 import type { Summary } from '../../summary.js';
+import { total } from '../bulk/sequence-counts.js';
 import type { Cells } from './cell-metrics.js';
 import { type Metrics, median } from './cell-metrics.js';
 import { rounded, type SampleResult } from './write-sample.js';
-
-export const total = (values: ArrayLike<number>): number =>
-  new Float64Array(values).reduce((sum, value) => sum + value, 0);
 
 /** A sample's row of samples.tsv. `reads` is how many were sequenced. */
 export function sampleFigures({ counts, cells, depths }: SampleResult, reads: number) {

@@ -1,6 +1,8 @@
 import type { Source } from '../../formats/source.js';
 import { readCellList } from '../../operations/input/read-lists.js';
+import { warnOfUnusedRatio } from '../../operations/options/engine-options.js';
 import { prepareGenes } from '../../operations/options/molecule-options.js';
+import { warnOfNoEffect } from '../../operations/options/unused-options.js';
 import { emptySummary } from '../../summary.js';
 import { keptAnnotation } from '../cells/kept-annotation.js';
 import { Overview } from '../cells/overview.js';
@@ -53,6 +55,9 @@ export const nanopore: Protocol<typeof settings.entries> = {
     const plans = planSamples(run, await findSamples(run), given);
     const notes = emptySummary('nanopore');
     run.note(notes);
+    warnOfUnusedRatio(notes, given.umiRatio, [given.umiMethod], 'umiRatio');
+    if (run.inputs.genome?.length && plans.every(({ genome }) => !genome))
+      warnOfNoEffect(notes, 'genome', 'the reads are aligned already');
     // Samples share what they have in common. Faults in lists and annotations show before any reads are aligned.
     const made = new Map<string, unknown>();
     const all = Object.values(run.inputs).flat();

@@ -92,7 +92,7 @@ export async function runSample(
   const own = readFigures(step.value, survey, counts);
   const { reads: _, reads_counted_in_cells: __, ...counted } = sampleFigures(result, tally.rows);
   const figures = { ...own, ...counted, threshold: shortlist.threshold };
-  for (const warning of [...otherKit(step.value.signs, settings), ...losses(figures, isAligned, settings)])
+  for (const warning of [...otherKit(step.value.signs, settings), ...losses(figures, isAligned, plan)])
     run.warn(`${sample.name}: ${warning}`);
   const blocks = isAligned
     ? sampleBlocks(result, tally, [], 'Subreads')
@@ -121,7 +121,12 @@ async function writeGenes(
 type Figures = ReturnType<typeof readFigures> & Omit<ReturnType<typeof sampleFigures>, 'reads_counted_in_cells'>;
 
 /** Names the first stage that lost too much. */
-function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuality }: Plan['settings']): string[] {
+function losses(figures: Figures, isAligned: boolean, { settings, annotation }: Plan): string[] {
+  const { minGenes, shortlistQuality } = settings;
+  const genes =
+    annotation.length > 0
+      ? 'Check --preset, --strandedness, --min-mapq and the annotation'
+      : 'Check --gene-tag and --min-mapq, or give --annotation';
   const { subreads, cells, reads_with_barcode: barcoded, reads_mapped: mapped, reads_counted: counted } = figures;
   const found = barcoded + figures.barcodes_ambiguous + figures.barcodes_unmatched;
   if (subreads === 0)
@@ -134,11 +139,7 @@ function losses(figures: Figures, isAligned: boolean, { minGenes, shortlistQuali
       `barcodes fit the shortlist of ${cells}. Check the list and --expected-cells, or lower --shortlist-quality from ${shortlistQuality}`,
     ],
     [mapped, barcoded, 'subreads in cells are mapped. Check the genome'],
-    [
-      counted,
-      mapped,
-      'mapped subreads are counted in a gene. Check --preset, --strandedness, --min-mapq and the annotation',
-    ],
+    [counted, mapped, `mapped subreads are counted in a gene. ${genes}`],
     [
       cells - figures.outliers,
       cells,

@@ -25,6 +25,8 @@ export function chooseLabeller(
   };
   const { cell, umi } = findLabels(file, wanted);
   if (cell) return new ReadLabeller(cell, umi, genesFor(file.header), settings.countMultimapped ? 0 : 1);
-  const cause = file.first ? 'no cell barcodes were found in its tags or names' : 'it has no reads';
-  throw new HamtileError('input', `${file.name}: ${cause}. Set --cell to their tag, or give --name-pattern.`);
+  const fault = file.first
+    ? 'no cell barcodes were found in its tags or names. Set --cell to their tag, or give --name-pattern'
+    : 'it has no reads. Leave the file out';
+  throw new HamtileError('input', `${file.name}: ${fault}.`);
 }

@@ -4,7 +4,7 @@ import { TextBuilder } from '../../formats/reads/text-builder.js';
 // Aligners keep nothing of a FASTQ header but its first word, and cut that at characters which qualities may hold. So a
 // read goes to them as `CR_CY_UR_UY_name`, with the qualities as two letters each.
 
-export const RAW_TAGS = ['CR', 'CY', 'UR', 'UY'] as const;
+const RAW_TAGS = ['CR', 'CY', 'UR', 'UY'] as const;
 
 const [UNDERSCORE, LETTER_A, STAR] = Buffer.from('_a*');
 /** Subread's limit. */
