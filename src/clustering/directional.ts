@@ -1,25 +1,34 @@
 import { Forest } from '../search/forest.js';
+import type { SearchRules } from '../search/joins.js';
 import { type ListWindow, NeighbourLists } from '../search/neighbour-lists.js';
-import { range } from '../sequences/arrays.js';
-import type { Counts } from '../sequences/packed.js';
-import { outranks, rankOrder } from '../sequences/rank.js';
+import type { Search } from '../search/search.js';
+import { idsWhere } from '../sequences/arrays.js';
+import type { Counts, SequenceSet } from '../sequences/packed.js';
+import { inRankOrder, outranks } from '../sequences/rank.js';
+import { type Cores, findCores } from './cores.js';
 import type { Method } from './method.js';
 
 /**
  * `a` leads to its neighbour `b` when count(a) >= ratio * count(b) - 1, and in rank order each unassigned sequence takes
  * all that it reaches. So a sequence ends up with the best-ranked sequence that reaches it.
  *
- * Sequences that lead to each other share that answer, and are united as they are found. The remaining arrows run from
- * a higher count to a lower one, and a sweep in rank order carries the answer along them.
+ * A core's head is that sequence for the core, and for whatever the core leads to. Among the rest, sequences that lead to
+ * each other share their answer, and are united as they are found. The remaining arrows run from a higher count to a
+ * lower one, and a sweep in rank order carries the answer along them.
  */
 export const directional: Method = async (set, search, { rules, ratio, maxEntries }) => {
   const { size, counts } = set;
   const leads = arrowTest(counts, ratio);
+  const cores = await findCores(set, search, rules, leads);
+  const { rest } = cores;
+  // The best-ranked sequence known to reach each one; below, that of each united set is kept at its root.
+  const sources = await reachFromCores(set, cores, search, rules, leads);
   const forest = new Forest(size);
   const lists = await NeighbourLists.find(search, {
     left: set,
+    ids: rest,
     rules,
-    order: rankOrder(counts, set.groups),
+    order: inRankOrder(set, rest),
     onPair: (a, b) => {
       if (leads(a, b) && leads(b, a)) forest.unite(a, b);
     },
@@ -27,9 +36,7 @@ export const directional: Method = async (set, search, { rules, ratio, maxEntrie
     maxEntries,
   });
   const roots = forest.flatten();
-  // By root: the best-ranked sequence known to reach that set.
-  const sources = range(size);
-  for (let id = 0; id < size; id++) if (outranks(counts, id, sources[roots[id]])) sources[roots[id]] = id;
+  for (const id of rest) if (outranks(counts, sources[id], sources[roots[id]])) sources[roots[id]] = sources[id];
 
   /** Arrows from these owners can change only a sequence whose source is worse than the best of theirs. */
   const canGain = (owners: Uint32Array): ((id: number) => boolean) => {
@@ -46,9 +53,29 @@ export const directional: Method = async (set, search, { rules, ratio, maxEntrie
       if (!follow(window, counts, roots, sources, followed)) isSettled = false;
     }
   }
-  for (let id = 0; id < size; id++) roots[id] = sources[roots[id]];
-  return { labels: roots };
+  for (const id of rest) sources[id] = sources[roots[id]];
+  return { labels: sources };
 };
+
+/** For each sequence, its head if it is in a core or one step from it, and otherwise itself. Takes over `heads`. */
+async function reachFromCores(
+  set: SequenceSet,
+  { heads: sources, rest }: Cores,
+  search: Search,
+  rules: SearchRules,
+  leads: (a: number, b: number) => boolean,
+): Promise<Uint32Array> {
+  const hasRest = new Uint8Array(set.size);
+  for (const id of rest) {
+    hasRest[sources[id]] = 1;
+    sources[id] = id;
+  }
+  const leftIds = idsWhere(set.size, (id) => hasRest[sources[id]] === 1);
+  await search.forEachPair({ left: set, leftIds, right: set, rightIds: rest }, rules, (a, b) => {
+    if (leads(a, b)) sources[b] = sources[a];
+  });
+  return sources;
+}
 
 /** Returns false if a set's source changed after its arrows had been followed. */
 function follow(

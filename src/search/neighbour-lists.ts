@@ -1,4 +1,4 @@
-import { countsToOffsets, invert } from '../sequences/arrays.js';
+import { countsToOffsets, idsWhere } from '../sequences/arrays.js';
 import { withHugePages } from '../sequences/pages.js';
 import type { Searchable } from './blocks.js';
 import type { SearchRules } from './joins.js';
@@ -16,8 +16,10 @@ export interface ListWindow {
 export interface ListRequest {
   left: Searchable;
   right?: Searchable;
+  /** Within one set: only these of it take part. They are in ascending order. */
+  ids?: Uint32Array;
   rules: SearchRules;
-  /** Every id of `left`, in the order in which the lists are wanted. */
+  /** Every id of `left` that takes part, in the order in which the lists are wanted. */
   order: Uint32Array;
   /** Whether `owner` lists `neighbour`. Within one set, it is asked in both directions. */
   keep(owner: number, neighbour: number): boolean;
@@ -53,7 +55,7 @@ export class NeighbourLists {
   }
 
   static async find(search: Search, request: ListRequest): Promise<NeighbourLists> {
-    const { left, right, rules, keep, onPair, maxEntries } = request;
+    const { left, right, ids, rules, order, keep, onPair, maxEntries } = request;
     const lists = new NeighbourLists(search, request);
     const sizes = withHugePages(new Uint32Array(left.size));
     let edges = new Edges() as Edges | null;
@@ -61,13 +63,18 @@ export class NeighbourLists {
       sizes[owner]++;
       if (edges && edges.add(owner, neighbour) > maxEntries) edges = null;
     };
-    await search.forEachPair({ left, right }, rules, (a, b) => {
+    await search.forEachPair({ left, leftIds: ids, right }, rules, (a, b) => {
       onPair?.(a, b);
       if (keep(a, b)) add(a, b);
       if (!right && keep(b, a)) add(b, a);
     });
-    if (edges) lists.whole = lists.toWindow(edges, request.order, invert(request.order));
-    else lists.sizes = sizes;
+    if (!edges) {
+      lists.sizes = sizes;
+      return lists;
+    }
+    const places = sizes;
+    for (let place = 0; place < order.length; place++) places[order[place]] = place;
+    lists.whole = lists.toWindow(edges, order, places);
     return lists;
   }
 
@@ -76,7 +83,7 @@ export class NeighbourLists {
     const { whole, sizes } = this;
     if (whole) yield whole;
     if (!sizes) return;
-    const { left, right = left, rules, order, keep, maxEntries } = this.request;
+    const { left, right = left, ids, rules, order, keep, maxEntries } = this.request;
     const places = withHugePages(new Uint32Array(left.size));
     for (let from = 0, to = 0; from < order.length; from = to) {
       const searched: number[] = [];
@@ -89,7 +96,8 @@ export class NeighbourLists {
       }
       const edges = new Edges();
       const leftIds = Uint32Array.from(searched).sort();
-      const rightIds = neighbours && idsWhere(right.size, neighbours(leftIds));
+      const matters = neighbours?.(leftIds);
+      const rightIds = matters ? (ids?.filter(matters) ?? idsWhere(right.size, matters)) : ids;
       await this.search.forEachPair({ left, leftIds, right, rightIds }, rules, (a, b) => {
         if (keep(a, b)) edges.add(a, b);
       });
@@ -115,13 +123,6 @@ export class NeighbourLists {
     if (rules.metric === 'levenshtein' || rules.bothStrands) dropRepeats(window, right.size);
     return window;
   }
-}
-
-function idsWhere(size: number, isWanted: (id: number) => boolean): Uint32Array {
-  const ids = new Uint32Array(size);
-  let kept = 0;
-  for (let id = 0; id < size; id++) if (isWanted(id)) ids[kept++] = id;
-  return ids.subarray(0, kept);
 }
 
 /** Keeps the list of ids to search well within the JavaScript heap. */

@@ -40,6 +40,14 @@ export function range(size: number, from = 0): Uint32Array {
   return numbers;
 }
 
+/** Those of the numbers below `size` that are wanted, in ascending order. */
+export function idsWhere(size: number, isWanted: (id: number) => boolean): Uint32Array {
+  const ids = withHugePages(new Uint32Array(size));
+  let kept = 0;
+  for (let id = 0; id < size; id++) if (isWanted(id)) ids[kept++] = id;
+  return ids.subarray(0, kept);
+}
+
 /** `values[indices[i]]` for each i. */
 export function take<Array extends NumberArray>(values: Array, indices: Uint32Array): Array {
   const taken = arrayLike(values, indices.length);

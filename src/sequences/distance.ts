@@ -19,15 +19,14 @@ export const INCOMPARABLE = 0xffff;
 
 export type Measure = (leftId: number, rightId: number) => number;
 
-/** Measures single pairs on the host: members against their representative, and the pairs that a search found. */
-export function measureBetween(left: Packed, right: Packed, rules: DistanceRules): Measure {
-  const forward = measureOneStrand(left, right, rules);
+/** Measures single pairs on the host. A Levenshtein distance above `limit` may come out too large. */
+export function measureBetween(left: Packed, right: Packed, rules: DistanceRules, limit = MAX_LENGTH): Measure {
+  const forward = measureOneStrand(left, right, rules, limit);
   if (!rules.bothStrands) return forward;
-  const reverse = measureOneStrand(left, reverseComplements(right), rules);
+  const reverse = measureOneStrand(left, reverseComplements(right), rules, limit);
   return (a, b) => Math.min(forward(a, b), reverse(a, b));
 }
 
-/** A Levenshtein distance above `limit` may come out too large. */
 export function measureOneStrand(
   left: Packed,
   right: Packed,

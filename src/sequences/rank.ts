@@ -1,6 +1,7 @@
+import { take } from './arrays.js';
 import { afterGroups } from './byte-order.js';
 import { type FillKeys, sortByKeys } from './key-sort.js';
-import type { Counts } from './packed.js';
+import type { Counts, SequenceSet } from './packed.js';
 
 /** Whether sequence `a` ranks before sequence `b` of the same group: higher count first, then byte order. */
 export function outranks(counts: Counts, a: number, b: number): boolean {
@@ -17,4 +18,9 @@ export function rankOrder(counts: Counts, groups: Uint32Array | null): Uint32Arr
     return level < lowLevel;
   };
   return sortByKeys(counts.length, groups ? afterGroups(groups, fillCounts) : fillCounts).order;
+}
+
+/** Some ids of a set, given in ascending order, in rank order. */
+export function inRankOrder({ counts, groups }: SequenceSet, ids: Uint32Array): Uint32Array {
+  return take(ids, rankOrder(take(counts, ids), groups && take(groups, ids)));
 }

@@ -14,26 +14,38 @@ import { naiveCluster, naivePairs } from './naive.js';
 test('neighbour lists that do not fit are searched in windows, with the same result', async () => {
   const maxEntries = vi.spyOn(EngineRun.prototype, 'maxEntries', 'get');
   const searches = vi.spyOn(Search.prototype, 'forEachPair');
-  const rounds = 60;
+  const rounds = 150;
+  // Without windows, none of them takes more than two searches for pairs.
+  const windowed = { greedy: 0, directional: 0, pairs: 0 };
+  const counting = async (name, ...words) => {
+    searches.mockClear();
+    const { rows } = await run(...words);
+    windowed[name] += Number(searches.mock.calls.length > 2);
+    return rows;
+  };
   for (let seed = 0; seed < rounds; seed++) {
     const random = seededRandom(seed);
-    const shape = { ...randomShape(random), length: random.pick([5, 12]) };
+    const shape = { ...randomShape(random), length: random.pick([4, 5, 12]) };
     const input = randomRows(random, shape);
     const rules = randomRules(random, shape);
     maxEntries.mockReturnValue(random.pick([1, 10, 50]));
     const options = {
       ...rules,
+      // At larger distances, the cores leave too few sequences to need windows.
+      distance: random.pick([1, 1, 2]),
       method: random.pick(['greedy', 'directional']),
       ratio: random.pick([1, 2]),
       view: 'sequences',
     };
-    expect((await run('cluster', new CpuDevice(), { input }, options)).rows).toEqual(
+    expect(await counting(options.method, 'cluster', new CpuDevice(), { input }, options)).toEqual(
       naiveCluster(input, options).sequences,
     );
-    expect((await run('pairs', new CpuDevice(), { input }, rules)).rows).toEqual(naivePairs(input, undefined, rules));
+    expect(await counting('pairs', 'pairs', new CpuDevice(), { input }, rules)).toEqual(
+      naivePairs(input, undefined, rules),
+    );
   }
   vi.restoreAllMocks();
-  expect(searches.mock.calls.length).toBeGreaterThan(5 * rounds);
+  expect(Math.min(...Object.values(windowed))).toBeGreaterThanOrEqual(15);
 });
 
 test.each([false, true])('merging repeats early and in pieces changes nothing, with mapRows %s', (mapRows) => {
