@@ -58,7 +58,7 @@ export async function stream<Entries extends v.ObjectEntries, Outcome extends { 
   const options = parseOptions(operation.options, given);
   signal?.throwIfAborted();
   const result = await operation.run(inputs, options, { devices, signal, onProgress });
-  addCallWarnings(result.summary, [...warnings, ...idleOptionWarnings(operation.name, { given, options, inputs })]);
+  addCallWarnings(result.summary, [...warnings, ...idleOptionWarnings(operation.name, { given, options })]);
   return result;
 }
 

@@ -69,13 +69,13 @@ async function runOperation(
   const bar = settings.quiet ? undefined : openProgressBar();
   let delivered = false;
   const call = {
-    inputs,
     options: pick(options, operation.options.entries),
     given: pick(typed.given, operation.options.entries) as Record<string, string>,
   };
   const run: OperationRun = {
     ...call,
     operation,
+    inputs,
     output,
     warnings: [...warnings, ...idleOptionWarnings(operation.name, { ...call, format: output.format })],
     onProgress: bar && ((progress) => bar.update(progress)),

@@ -56,7 +56,7 @@ async function startWork(
   const options = parseOptions(operation.options, work.options);
   if ('maxMemory' in operation.options.entries) limitMemory(options, limits);
   const result = await operation.run(inputs, options, context);
-  addCallWarnings(result.summary, idleOptionWarnings(work.operation, { given: work.options, options, inputs, format }));
+  addCallWarnings(result.summary, idleOptionWarnings(work.operation, { given: work.options, options, format }));
   return result;
 }
 

@@ -1,5 +1,4 @@
 import type { Summary } from '../../summary.js';
-import type { Inputs } from '../operation.js';
 import { noEffect, UNUSED_RATIO } from './unused-options.js';
 
 /** What is known of a run before any input is read. */
@@ -7,7 +6,6 @@ export interface Call {
   /** The options as the caller gave them, so that one given at its default shows too. */
   given: Record<string, unknown>;
   options: Record<string, unknown>;
-  inputs: Inputs;
   /** The result's format, where it is known and final. */
   format?: string;
 }
@@ -40,11 +38,6 @@ const RULES: Record<string, Rule[]> = {
       ['distance', 'metric'],
       ({ options: { method, umi } }) => method === 'unique' || method === 'percentile' || umi === 'none',
       'no UMIs are compared',
-    ],
-    [
-      ['maxClip', 'ignoreTemplateLength'],
-      ({ options, inputs }) => options.by === 'gene' || Boolean(options.geneTag ?? inputs.annotation?.length),
-      'reads are grouped by gene',
     ],
   ],
   extract: [onlyIn('fieldsIn', 'fasta', 'fastq')],
