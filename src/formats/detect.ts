@@ -74,13 +74,13 @@ export async function detectFormat(source: OpenSource): Promise<InputFormat> {
   throw new HamtileError('input', `${source.name}: not a format that hamtile reads. Save it as TSV, CSV or FASTQ.`);
 }
 
-/** Two values that follow each other without a comma, or one object whose sequence is not in an array. */
+/** Two values that follow each other without a comma, or one object whose values are not columns. */
 function isJsonLines(head: Buffer): boolean {
   if (!/^\s*(?:\{\s*"|\[["\d])/.test(head.toString('latin1', 0, 1024))) return false;
   const text = head.toString('latin1');
   return (
     /[}\]][ \t\r]*\n\s*[{[]/.test(text) ||
-    (/^\s*\{[^\n]*\}\s*$/.test(text) && !/\[|"sequences"/.test(text) && text.includes(':'))
+    (/^\s*\{[^\n]*\}\s*$/.test(text) && !/\[|"sequences"|:\s*\{\s*"\d+"/.test(text) && text.includes(':'))
   );
 }
 

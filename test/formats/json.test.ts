@@ -78,3 +78,10 @@ test('writes rows that JSON.parse reads back, and then the summary', async () =>
 test('names a stray comma', async () => {
   await expect(sequences('["ACGT",\n"ACGA",\n]')).rejects.toThrow('not valid JSON (a comma has no value beside it)');
 });
+
+test.each([
+  '{"barcode":{"0":"ACGTACGT","1":"ACGTACGA"},"count":{"0":3,"1":4}}',
+  '{"columns":["barcode","count"],"index":[0,1],"data":[["ACGTACGT",3],["ACGTACGA",4]]}',
+])("names the way out of pandas' layout %s", async (text) => {
+  await expect(sequences(text)).rejects.toThrow('orient="records"');
+});

@@ -76,8 +76,10 @@ function tableOfColumns({ name }: OpenSource, columns: Map<string, Data[]>): Tab
     if (chunks.length === 0) return [key, new Vector([columnOfValues([], new Utf8(), () => new Error())])];
     return [key, new Vector(isMixed ? chunks.map(toUtf8Data) : chunks)];
   });
-  if (vectors.length === 0) {
-    const shapes = 'Give {"sequences": [...], "counts": [...]} or an array of row objects.';
+  // pandas writes objects by row number, or the names apart from the rows.
+  if (vectors.length === 0 || (columns.has('columns') && columns.has('data'))) {
+    const shapes =
+      'Give {"sequences": [...], "counts": [...]} or an array of row objects (in pandas, orient="records").';
     throw new HamtileError('input', `${name}: this JSON object holds no table. ${shapes}`);
   }
   const odd = vectors.find(([, vector]) => vector.length !== vectors[0][1].length);
