@@ -12,7 +12,7 @@ import { type Pass, passesOf } from './pass.js';
 import { isSeeded, type Plan, planFullMatrix, planJoin } from './plan.js';
 import { isOneSided } from './seed.js';
 import type { OnWork, Sink } from './sink.js';
-import { ALONE, type Team } from './team.js';
+import { ALONE, sharesOf, type Team } from './team.js';
 
 /** A bucket is planned as a join of its own once its tiles would cost as much as this many passes over its rows... */
 const RESEED_PASSES = 12;
@@ -65,10 +65,12 @@ export class HostSearch {
     const goRound =
       plans.reduce((sum, { passes, passesDone }) => sum + passes.length - passesDone, 0) >= 4 * team.count;
     for (const plan of plans) {
-      const isDealt = goRound && plan.left.size + plan.right.size <= WHOLE_PASS_ROWS;
+      const isLarge = plan.left.size + plan.right.size > WHOLE_PASS_ROWS;
+      const isDealt = goRound && !isLarge;
+      const shares = isLarge ? sharesOf(team) : [team];
       for (const pass of passesOf(plan)) {
         if (!hasBuckets(plan)) await this.runSlabs(plan, pass, 1, team);
-        else if (!isDealt) await this.runPass(plan, pass, 0, true, team);
+        else if (!isDealt) for (const share of shares) await this.runPass(plan, pass, 0, true, share);
         else if (team.claim()) await this.runPass(plan, pass, 0, true);
         else continue;
         if (!this.forest) continue;

@@ -13,3 +13,16 @@ export function joinTeam(index: number, count: number, claimed: Int32Array): Tea
   let next = 0;
   return { index, count, claim: () => Atomics.compareExchange(claimed, 0, next, next + 1) === next++ };
 }
+
+/** Up to this many shares of a pass, hashing every row for each of them costs little beside the rest. */
+const CHEAP_SHARES = 4;
+
+/** A thread's share of a large pass, in parts that it takes one after another in the same memory. */
+export function sharesOf(team: Team): Team[] {
+  const parts = team.count === 1 ? 1 : Math.max(1, Math.floor(CHEAP_SHARES / team.count));
+  return Array.from({ length: parts }, (_, part) => ({
+    ...team,
+    index: team.index * parts + part,
+    count: team.count * parts,
+  }));
+}

@@ -8,7 +8,8 @@ import { emptyUsage, recordSize } from '../../src/search/device.js';
 import { HostSearch } from '../../src/search/host-search.js';
 import { planFullMatrix } from '../../src/search/plan.js';
 import { Search } from '../../src/search/search.js';
-import { joinTeam } from '../../src/search/team.js';
+import { SideHasher } from '../../src/search/sides.js';
+import { joinTeam, sharesOf } from '../../src/search/team.js';
 import { describeDevice } from '../../src/search/threads/lent-device.js';
 import { COMMAND, hamtile, runProgram, scratchFolder } from '../support/command.js';
 import { family, randomRows, randomRules, randomShape, seededRandom } from './cases.js';
@@ -117,6 +118,16 @@ test('the copies that threads need of the rows count against the memory for them
   await search.components(set, rules);
   await search.components({ ...set, planes: shared }, rules);
   expect(maxThreads.mock.calls).toEqual([[planes.byteLength], [0]]);
+});
+
+test.each([1, 2, 3, 16])('the shares that %i threads take of a large pass hold each row once', (count) => {
+  const block = { ...set, ids: null, wildcards: 0 };
+  const teams = Array.from({ length: count }, (_, index) => joinTeam(index, count, new Int32Array(1)));
+  const rows = teams.flatMap(sharesOf).flatMap((share) => {
+    const side = new SideHasher().run(block, [{ offset: 0, mask: 0xffff }], null, share);
+    return Array.from(side.hashes, (_, index) => side.rows?.[index] ?? index);
+  });
+  expect(rows.sort((a, b) => a - b)).toEqual(Array.from({ length: set.size }, (_, row) => row));
 });
 
 test('the last pass of many, as a shard may have it, is shared and not left to one thread', async () => {
