@@ -1,4 +1,4 @@
-import { type Data, Field, Float64, makeData, type RecordBatch, Schema, Table } from 'apache-arrow';
+import { type Data, Field, Float64, makeData, type RecordBatch, Schema } from 'apache-arrow';
 import { utf8DataFromStrings, validityOf } from '../formats/columns/text-column.js';
 import type { BatchSource } from '../formats/source.js';
 import { toRecordBatch } from '../formats/table.js';
@@ -48,28 +48,4 @@ function numberData(cells: Cell[]): Data {
 /** A table or an operation's result as the input of another operation. */
 export function asSource(name: string, { schema, batches }: Omit<BatchSource, 'name'>): BatchSource {
   return { name, schema, batches };
-}
-
-/** A whole table in memory. It can be read, written or made a source any number of times. */
-export async function collectTable({ schema, batches }: Omit<BatchSource, 'name'>): Promise<Table> {
-  const collected: RecordBatch[] = [];
-  for await (const batch of batches) collected.push(batch);
-  return new Table(schema, collected);
-}
-
-/** Each row as a plain object, with counts as numbers. This makes an object per row: keep it for the smaller tables. */
-export async function* rowsOf<Row = Record<string, Cell>>({
-  schema,
-  batches,
-}: Omit<BatchSource, 'name'>): AsyncGenerator<Row> {
-  for await (const batch of batches) {
-    const columns = schema.fields.map(({ name }, index) => ({ name, cells: [...(batch.getChildAt(index) ?? [])] }));
-    for (let row = 0; row < batch.numRows; row++) {
-      const entries = columns.map(({ name, cells }) => [
-        name,
-        typeof cells[row] === 'bigint' ? Number(cells[row]) : cells[row],
-      ]);
-      yield Object.fromEntries(entries);
-    }
-  }
 }

@@ -1,17 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { transformSync } from 'esbuild';
 import * as v from 'valibot';
 import { expect, test } from 'vitest';
-import { cluster } from '../../src/operations/cluster.js';
-import { count } from '../../src/operations/count.js';
-import { integer } from '../../src/operations/options/option.js';
 import { layOutArray } from '../../src/protocols/carlin/array.js';
-import { Faults } from '../../src/protocols/faults.js';
-import { readSheet } from '../../src/protocols/sheet.js';
-import { collectTable } from '../../src/protocols/tables.js';
-import { facts } from '../../src/report/blocks.js';
-import { times } from '../bulk/support.js';
+import { droppedOf, times } from '../bulk/support.js';
 import { workspace } from '../carlin/support.js';
 import { runHere } from '../protocols/example.js';
 import { fastq, file, run } from '../reads/support.js';
@@ -23,15 +17,21 @@ import { NEW_PROTOCOL, shown } from './blocks.js';
 
 const linesOf = (text: string) => text.trimEnd().split('\n');
 
-test('the example of a new protocol runs', async () => {
-  const imports = { v, integer, Faults, readSheet, count, cluster, collectTable, facts };
-  const { code } = transformSync(shown(NEW_PROTOCOL).replace(/^import .*|^export /gm, ''), { loader: 'ts' });
-  const protocol = new Function(...Object.keys(imports), `${code}; return example;`)(...Object.values(imports));
+test('the example of a new protocol runs with the imports shown, and accounts for every read', async () => {
+  const { code } = transformSync(shown(NEW_PROTOCOL), { loader: 'ts', format: 'cjs' });
+  const modules = new Map([['valibot', v]]);
+  for (const [, path] of code.matchAll(/require\("(\..*)"\)/g)) {
+    modules.set(path, await import(resolve('src/protocols/example', path.replace(/js$/, 'ts'))));
+  }
+  const module = { exports: {} };
+  new Function('module', 'require', code)(module, (path) => modules.get(path));
   const { folder, write } = workspace();
   const barcode = 'ACGT'.repeat(5);
-  const paths = { input: write('a.fq', fastq(times(3, `${barcode}TT`))), samples: write('s.csv', 'sample\na\n') };
-  await runHere(protocol, paths, `${folder}/out`);
+  const reads = [...times(3, `${barcode}TT`), 'G'.repeat(22), 'ACGT'];
+  const paths = { input: write('a.fq', fastq(reads)), samples: write('s.csv', 'sample\na\n') };
+  const summary = await runHere(module.exports.example, paths, `${folder}/out`);
   expect(readFileSync(`${folder}/out/clusters.tsv`, 'utf8')).toContain(`${barcode}\t3\t`);
+  expect([summary.count, droppedOf(summary)]).toEqual([5, { shorterThanStructure: 1, belowMinCount: 1 }]);
 });
 
 test('the config file and its profile are read', async () => {

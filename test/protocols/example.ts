@@ -9,7 +9,7 @@ import { fileNames } from '../../src/protocols/file-names.js';
 import { runProtocol } from '../../src/protocols/run-protocol.js';
 import { resolveSettings } from '../../src/protocols/settings/resolve-settings.js';
 import { readSheet } from '../../src/protocols/sheet.js';
-import { collectTable, rowsOf, tableOfRows } from '../../src/protocols/tables.js';
+import { tableOfRows } from '../../src/protocols/tables.js';
 import { facts } from '../../src/report/blocks.js';
 import { rankAbundance } from '../../src/report/common-charts.js';
 
@@ -37,12 +37,13 @@ export const example = {
     });
     await run.publish(counted, 'counts.tsv');
     const options = { countColumn: 'reads', minCount: minReads };
-    const clusters = await collectTable(await run.operate(cluster, [counted.source('counts.tsv')], options));
-    await run.writeTable('clusters.tsv', clusters);
-    const counts = [];
-    for await (const row of rowsOf(clusters)) counts.push(row.count);
+    const { schema, batches } = await run.operate(cluster, [counted.source('counts.tsv')], options);
+    const all = [];
+    for await (const batch of batches) all.push(batch);
+    const clusters = await run.writeTable('clusters.tsv', { schema, batches: all });
+    const counts = all.flatMap((batch) => Array.from(batch.getChild('count'), Number));
     for (const [name, stem] of fileNames(sheet.map(({ cells }) => cells.name))) {
-      await run.writeTable(`samples/${stem}.csv`, tableOfRows(['sample', 'clusters'], [[name, clusters.numRows]]));
+      await run.writeTable(`samples/${stem}.csv`, tableOfRows(['sample', 'clusters'], [[name, clusters]]));
       run.report(
         name,
         rankAbundance({ title: name, y: 'Reads' }, [
@@ -52,7 +53,7 @@ export const example = {
       );
     }
     run.summary.rows = run.summary.count = counted.value.reads;
-    run.report('Barcodes', facts({ Clusters: clusters.numRows }));
+    run.report('Barcodes', facts({ Clusters: clusters }));
   },
 };
 
