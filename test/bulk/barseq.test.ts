@@ -1,7 +1,10 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { distance } from 'fastest-levenshtein';
 import { expect, test } from 'vitest';
+import { Random } from '../../bench/workloads/random.js';
 import { alignmentScore } from '../../src/protocols/barseq/aligner.js';
+import { editsToFit } from '../../src/protocols/barseq/edits-to-fit.js';
 import { bench, droppedOf, fastq, recordsOf, redone, times } from './support.js';
 
 const A = 'ACGTTGCAAGGCTTAACCGT';
@@ -140,4 +143,18 @@ test('a second column of barcodes is not passed over in silence', async () => {
   expect(await warnings(`a\t${A}\t${C}\nb\t${B}\t${D}\n`)).toEqual([expect.stringContaining('bases in "column 3"')]);
   expect(await warnings(`name\ttag\tdowntag\na\t${A}\t${C}\n`)).toEqual([expect.stringContaining('in "downtag"')]);
   expect(await warnings(`name\ttag\tsymbol\na\t${A}\tACT\n`)).toEqual([]);
+});
+
+test('a piece takes the edits of its nearest stretch, on both sides of 32 bases', () => {
+  const random = new Random(7);
+  const bases = (length) => Array.from({ length }, () => 'ACGTN'[random.below(random.below(5) + 1)]).join('');
+  for (let round = 0; round < 360; round++) {
+    const [piece, whole] = [bases(1 + (round % 36)), bases(1 + random.below(40))];
+    const stretches = [...whole].flatMap((_, from) =>
+      Array.from({ length: whole.length - from + 1 }, (_, size) => whole.slice(from, from + size)),
+    );
+    expect(editsToFit(piece, whole), `${piece} ${whole}`).toBe(
+      Math.min(...stretches.map((one) => distance(piece, one))),
+    );
+  }
 });
