@@ -1,20 +1,15 @@
 import type { Source } from '../formats/source.js';
-import { suggest } from '../operations/options/suggest.js';
 import type { Faults } from './faults.js';
 import type { Run } from './run.js';
-import { findSheet, foldName } from './sheet-layout.js';
+import { findSheet } from './sheet-layout.js';
 
 export interface SheetColumn {
   /** The headers that it goes by, the documented one first. Case, spaces and punctuation do not matter. */
   names: readonly string[];
   /** `column`: it must be there, but may have empty cells. `cells`: it must be there and filled. */
   required?: 'column' | 'cells';
-  /** No two rows may have the same value. */
-  unique?: boolean;
   /** A filled cell must be a number, a whole number or DNA. It is handed on in normal form. */
   kind?: 'number' | 'integer' | 'bases';
-  /** A filled cell must be one of these. Case, spaces and punctuation do not matter. */
-  choices?: readonly string[];
 }
 
 export interface SheetShape<Key extends string> {
@@ -48,7 +43,6 @@ export async function readSheet<Key extends string>(
 ): Promise<SheetRow<Key>[]> {
   const columns = Object.entries(shape.columns) as [Key, SheetColumn][];
   const rows: SheetRow<Key>[] = [];
-  const firstPlaces = new Map<string, string>();
   for (const source of sources) {
     const sheet = await findSheet(source, shape, faults);
     if (!sheet) continue;
@@ -69,10 +63,6 @@ export async function readSheet<Key extends string>(
         const refuse = (fault: string): void => void wrong.push({ place, header, fault });
         cells[key] = cellOf(key) === '' ? '' : normalForm(cellOf(key), column, refuse);
         if (header !== undefined && column.required === 'cells' && cells[key] === '') refuse('is empty. Fill it in.');
-        if (!column.unique || cells[key] === '') continue;
-        const first = firstPlaces.get(`${key} ${cells[key]}`);
-        if (first) refuse(`is ${JSON.stringify(cells[key])}, as in ${first}. Give each row its own.`);
-        else firstPlaces.set(`${key} ${cells[key]}`, place);
       }
       const others = sheet.headers.flatMap((header, index) => (used.has(index) ? [] : [[header, given[index] ?? '']]));
       rows.push({ place, cells, others: new Map(others as [string, string][]) });
@@ -110,13 +100,8 @@ function reportCells(wrong: WrongCell[], rows: number, name: string, faults: Fau
   }
 }
 
-function normalForm(cell: string, { kind, choices }: SheetColumn, refuse: (fault: string) => void): string {
+function normalForm(cell: string, { kind }: SheetColumn, refuse: (fault: string) => void): string {
   const shown = JSON.stringify(cell.slice(0, 200));
-  if (choices) {
-    const chosen = choices.find((choice) => foldName(choice) === foldName(cell));
-    if (chosen === undefined) refuse(`must be one of ${choices.join(', ')}, not ${shown}.${suggest(cell, choices)}`);
-    return chosen ?? cell;
-  }
   if (kind === 'bases') {
     const bases = cell.replace(/\s/g, '').toUpperCase().replaceAll('U', 'T');
     if (!/^[ACGTN]+$/.test(bases)) refuse(`must be bases (A, C, G, T or N), not ${shown}.`);

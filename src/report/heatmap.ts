@@ -41,6 +41,7 @@ export function heatmap(heading: Heading & { colour: string | Axis; wide?: boole
   ];
   const marginBottom = 0.8 * marginFor(columns) + 8;
   const rowHeight = rowNames && count <= MAX_NAMED_ROWS ? Math.min(28, Math.max(13, 360 / count)) : 0;
+  const isLabelled = !colour.log && rowHeight >= 20 && columns.length <= MAX_LABELLED_COLUMNS;
   return chart(noted(heading, notes.filter(Boolean).join(' ')), (Plot) => ({
     height: 4 + marginBottom + (rowHeight ? rowHeight * count : Math.min(440, 40 + 12 * count)),
     marginTop: 4,
@@ -63,14 +64,11 @@ export function heatmap(heading: Heading & { colour: string | Axis; wide?: boole
         shapeRendering: 'crispEdges',
         ...(rowHeight && { title: ({ x, y, value }) => `${names[y]}, ${columns[x]}: ${formatNumber(value)}` }),
       }),
-      Plot.text(rowHeight >= 20 && columns.length <= MAX_LABELLED_COLUMNS ? cells : [], {
+      Plot.text(isLabelled ? cells : [], {
         x: 'x',
         y: 'y',
         text: ({ value }) => formatNumber(Number(value.toFixed(2))),
-        fill: 'black',
-        stroke: 'white',
-        strokeWidth: 2.5,
-        fontSize: 11,
+        fill: { value: ({ value }) => (Math.abs(value) > high / 2 ? 'white' : 'black'), scale: null },
       }),
       Plot.frame({ stroke: '#c9ced8' }),
     ],

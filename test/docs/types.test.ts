@@ -5,18 +5,6 @@ import { bundleTypes } from '../../scripts/bundle-types.js';
 import { runProgram, scratchFolder } from '../support/command.js';
 import { BLOCKS, NEW_PROTOCOL, shown } from './blocks.js';
 
-/** What the example of a new protocol leaves out. */
-const PROTOCOL_IMPORTS = {
-  cluster: 'operations/cluster',
-  count: 'operations/count',
-  integer: 'operations/options/option',
-  Faults: 'protocols/faults',
-  'type Protocol': 'protocols/protocol',
-  readSheet: 'protocols/sheet',
-  collectTable: 'protocols/tables',
-  facts: 'report/blocks',
-};
-
 /** A user's project, with the package's types as the build writes them. */
 function project() {
   const cwd = scratchFolder();
@@ -34,12 +22,11 @@ test("the manual's programs fit the package's types, and a wrong one would not",
   const cwd = project();
   const programs = BLOCKS.filter(({ language, code }) => ['ts', 'js'].includes(language) && !NEW_PROTOCOL.test(code));
   expect(programs.length).toBeGreaterThan(3);
-  const imports = Object.entries(PROTOCOL_IMPORTS).map(
-    ([name, path]) => `import { ${name} } from ${JSON.stringify(resolve(`src/${path}.js`))};`,
-  );
   const files = {
     ...Object.fromEntries(programs.map(({ place, code }) => [place.replace(/\W/g, '-'), code])),
-    protocol: `import * as v from 'valibot'; ${imports.join(' ')} ${shown(NEW_PROTOCOL)}`,
+    protocol: shown(NEW_PROTOCOL).replace(/'(\.\..*)'/g, (_, path) =>
+      JSON.stringify(resolve('src/protocols/example', path)),
+    ),
     wrong: "import { cluster } from 'hamtile'; await cluster('a.tsv', { metric: 'hamm' });",
   };
   for (const [name, code] of Object.entries(files)) writeFileSync(join(cwd, `${name}.mts`), code);

@@ -26,7 +26,7 @@ export const example = {
   profiles: { strict: { minReads: 10 } },
   async run(run, { length, minReads }) {
     const faults = new Faults();
-    const columns = { name: { names: ['sample', 'name'], required: 'cells', unique: true } } as const;
+    const columns = { name: { names: ['sample', 'name'], required: 'cells' } } as const;
     const sheet = await readSheet(run, run.inputs.samples ?? [], { columns }, faults);
     faults.throwIfAny();
     const counted = await run.step('count', [run.inputs.input, length], async (files) => {

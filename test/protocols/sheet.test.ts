@@ -5,7 +5,7 @@ import { Faults } from '../../src/protocols/faults.js';
 import { readSheet } from '../../src/protocols/sheet.js';
 
 const columns = {
-  name: { names: ['Sample name', 'sample'], required: 'cells', unique: true },
+  name: { names: ['Sample name', 'sample'], required: 'cells' },
   index: { names: ['Index'], required: 'column', kind: 'bases' },
   dose: { names: ['Dose'], kind: 'number' },
 } as const;
@@ -55,7 +55,6 @@ test('reports a missing column and every wrong cell together', async () => {
   expect(message.split('\n')).toEqual([
     'sheet: there is no column "Index". Add one. Is it "Indx"?',
     'sheet line 2: "dose" must be a number, not "high".',
-    'sheet line 3: "sample" is "a", as in sheet line 2. Give each row its own.',
     'sheet line 4: "sample" is empty. Fill it in.',
     'sheet line 4: "dose" must be a number, not "1,500".',
   ]);
