@@ -15,7 +15,7 @@ import { FLAG } from '../formats/reads/read-batch.js';
 import { recordDropped, type Summary } from '../summary.js';
 import { EngineRun } from './engine/engine-run.js';
 import type { FileOperation } from './operation.js';
-import { resourceOptions, warnOfUnusedRatio } from './options/engine-options.js';
+import { resourceOptions } from './options/engine-options.js';
 import {
   geneOptions,
   labelOptions,
@@ -80,7 +80,6 @@ export const dedup: FileOperation<typeof options.entries, DedupFigures> = {
     const run = await EngineRun.start('dedup', options, { ...context, onProgress: undefined });
     const summary = Object.assign(run.summary, { kept: 0, molecules: 0 });
     const isByGene = hasGenes || options.by === 'gene';
-    warnOfUnusedRatio(summary, options.ratio, [options.method]);
     for (const key of ['strandedness', 'featureType'] as const) {
       const isUsed = options[key] === geneOptions[key].default || inputs.annotation?.length;
       if (!isUsed) warnOfNoEffect(summary, key, 'there is no --annotation');

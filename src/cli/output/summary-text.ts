@@ -1,3 +1,4 @@
+import { inWords } from '../../in-words.js';
 import type { MatchFigures } from '../../operations/match.js';
 import { emptySummary, type InputSummary, type Summary } from '../../summary.js';
 import { printable } from './printable.js';
@@ -11,7 +12,7 @@ export function summaryText(summary: Summary & Partial<Pick<MatchFigures, 'statu
   if (inputs.length > MAX_INPUTS_SHOWN) lines.push(['input', `and ${inputs.length - MAX_INPUTS_SHOWN} more`]);
   lines.push(['read', describeAmount({ rows, count })]);
   for (const [reason, amount] of Object.entries(dropped)) {
-    lines.push(['dropped', `${describeAmount(amount)}: ${words(reason)}`]);
+    lines.push(['dropped', `${describeAmount(amount)}: ${inWords(reason)}`]);
   }
   const common = emptySummary('');
   for (const [label, holder] of Object.entries({ result: summary, model: 'model' in summary ? summary.model : null })) {
@@ -19,7 +20,7 @@ export function summaryText(summary: Summary & Partial<Pick<MatchFigures, 'statu
       ([key, value]) => typeof value === 'number' && !(key in common),
     );
     if (figures.length > 0)
-      lines.push([label, figures.map(([key, value]) => `${words(key)} ${number(value)}`).join(', ')]);
+      lines.push([label, figures.map(([key, value]) => `${inWords(key)} ${number(value)}`).join(', ')]);
   }
   for (const [status, { sequences, count }] of Object.entries(statuses ?? {})) {
     lines.push(['status', `${status}: sequences ${number(sequences)}, total count ${number(count)}`]);
@@ -35,25 +36,14 @@ export function warningText(warnings: string[]): string {
 
 function describeInput({ name, format, ...findings }: InputSummary): string {
   const notes = Object.entries(findings).flatMap(([key, value]) => {
-    if (value === true) return words(key);
+    if (value === true) return inWords(key);
     const text = value === false ? '' : String(value ?? '');
     if (text === '') return [];
-    return key === 'compression' ? text : `${words(key)} ${/^[\w+.-]+$/.test(text) ? text : JSON.stringify(text)}`;
+    return key === 'compression' ? text : `${inWords(key)} ${/^[\w+.-]+$/.test(text) ? text : JSON.stringify(text)}`;
   });
   return `${name}: ${[format, ...notes].join(', ')}`;
 }
 
 function describeAmount({ rows, count }: { rows: number; count: number }): string {
   return `${number(rows)} ${rows === 1 ? 'row' : 'rows'}${count === rows ? '' : `, total count ${number(count)}`}`;
-}
-
-function words(key: string): string {
-  return key.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-}
-
-/** `toLocaleString` would load locale data, which takes longer than a small run. */
-function number(value: number): string {
-  return Number.isInteger(value)
-    ? String(value).replace(/\B(?=(\d{3})+$)/g, ',')
-    : String(Number(value.toPrecision(3)));
 }

@@ -66,7 +66,11 @@ export const resourceOptions = {
     ),
   ),
   threads: v.optional(
-    integer({ description: 'The most threads for a search. By default, one for each core, up to 16.' }, 1, 1024),
+    integer(
+      { description: 'The most threads for a search or an aligner. By default, one for each core, up to 16.' },
+      1,
+      1024,
+    ),
   ),
 };
 

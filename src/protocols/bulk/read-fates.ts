@@ -1,4 +1,5 @@
 import { reasonEntries } from '../../drop-reasons.js';
+import { inWords } from '../../in-words.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import type { Block } from '../../report/blocks.js';
 import { readFunnel } from '../../report/common-charts.js';
@@ -52,7 +53,7 @@ export function fateCharts(fates: ReadFates[], stages: Stages, last: string): Bl
   const parts = fates.flatMap((one) =>
     Object.entries({ kept: keptReads(one), ...one.dropped })
       .filter(([, value]) => value > 0)
-      .map(([reason, value]) => ({ name: one.name, part: reason.replace(/[A-Z]/g, ' $&').toLowerCase(), value })),
+      .map(([reason, value]) => ({ name: one.name, part: inWords(reason), value })),
   );
   return [readFunnel(funnel), stackedBars({ title: 'What became of the reads', x: 'Reads', wide: true }, parts)];
 }

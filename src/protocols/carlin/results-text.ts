@@ -1,3 +1,4 @@
+import { inWords } from '../../in-words.js';
 import { keptReads } from '../bulk/read-fates.js';
 import { UNCALLED } from './alleles/allele-caller.js';
 import type { CalledTags } from './call-sample.js';
@@ -7,12 +8,6 @@ import { diversityOf, type SampleResult } from './sample-result.js';
 const LINE_WIDTH = 66;
 
 type Figures = Record<string, string | number>;
-
-const inWords = (name: string): string =>
-  name
-    .replace(/[A-Z]/g, ' $&')
-    .toLowerCase()
-    .replace(/\bumi\b/, 'UMI');
 
 function alleleFigures({ alleles }: SampleResult, unit: Unit): Figures {
   const { tags, edited, singletons, effectiveAlleles, meanIntactSites } = diversityOf(alleles);

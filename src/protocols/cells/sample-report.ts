@@ -1,4 +1,5 @@
 import { COUNTED } from '../../cells/read-labels.js';
+import { inWords } from '../../in-words.js';
 import { bars, histogram } from '../../report/bar-charts.js';
 import { type Block, facts } from '../../report/blocks.js';
 import { rankAbundance, readFunnel } from '../../report/common-charts.js';
@@ -52,11 +53,7 @@ export function sampleBlocks(
     lines({ title, caption, x: 'Mean reads per cell', y }, [
       { name: '', x: depths.map(({ reads }) => reads), y: values },
     ]);
-  const words = (key: string): string =>
-    key
-      .replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
-      .replace(/umi|cdna/, (word) => (word === 'umi' ? 'UMI' : 'cDNA'));
-  const losses = Object.entries(dropped).map(([reason, amount]) => ({ name: words(reason), value: amount.rows }));
+  const losses = Object.entries(dropped).map(([reason, amount]) => ({ name: inWords(reason), value: amount.rows }));
   return [
     facts({
       [unit]: rows,
