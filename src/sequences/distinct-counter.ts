@@ -4,12 +4,15 @@ import { DistinctEstimate } from './distinct-estimate.js';
 import type { GroupKeys } from './group-keys.js';
 import { mergeRepeats } from './merge-repeats.js';
 import { NONE, type SequenceSet } from './packed.js';
+import { RecentRepeats } from './recent-repeats.js';
 import type { SequenceRows } from './rows.js';
 import { EMPTY, type PackRules, SequenceList } from './sequence-list.js';
 
 const MAX_COUNT = 2 ** 53;
 /** What later stages need for each sequence, beyond its packed form: sort keys, buckets, labels and cluster figures. */
 const WORKING_BYTES = 36;
+/** Fewer rows do not repay the table of recent repeats. */
+const FOLD_AFTER = 2 ** 16;
 
 export interface CounterRules extends PackRules {
   /** Remember each row's sequence. Memory then follows rows, not distinct sequences. */
@@ -44,6 +47,7 @@ export class DistinctCounter {
   private readonly estimate = new DistinctEstimate();
   /** The entries that the estimate has seen. A small input never needs it. */
   private estimated = 0;
+  private recent: RecentRepeats | undefined;
   private indexOfRow = new Uint32Array(0);
   /** Rows behind the entries that earlier merges left; every later entry is one row. */
   private mergedRowCounts: Float64Array = new Float64Array(0);
@@ -78,6 +82,11 @@ export class DistinctCounter {
       this.indexOfRow.set(indices ?? range(rows.size, firstEntry), firstRow);
       return unknownRows;
     }
+    // Rows with counts have mostly been made distinct already.
+    if (!rows.counts && !rules.countRows && firstRow >= (rules.mergeAfter ?? FOLD_AFTER) && RecentRepeats.suits(list)) {
+      this.recent ??= new RecentRepeats();
+      this.recent.fold(list, firstEntry);
+    }
     if (list.size >= (rules.mergeAfter ?? 2 ** 21)) this.compact(3);
     return unknownRows;
   }
@@ -90,6 +99,7 @@ export class DistinctCounter {
     if (this.list.size < factor * this.estimate.value()) return;
     const { set, rowCounts } = this.merge();
     this.list.reset(set);
+    this.recent = undefined;
     this.estimated = set.size;
     this.mergedRowCounts = rowCounts ?? this.mergedRowCounts;
   }

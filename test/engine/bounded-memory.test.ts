@@ -93,6 +93,27 @@ test.each([false, true])('merging repeats early and in pieces changes nothing, w
   }
 });
 
+test('reads that are folded into recent ones are each counted once', () => {
+  for (let seed = 0; seed < 20; seed++) {
+    const random = seededRandom(seed);
+    const counter = new DistinctCounter({ dropUnknown: false, bothStrands: false, mergeAfter: random.pick([8, 200]) });
+    const tally = new Map();
+    // Later batches bring other lengths, N, counts past 32 bits, and at last a second word.
+    for (let batch = 0; batch < 30; batch++) {
+      const reads = Array.from({ length: 50 }, () => {
+        const tail = batch > 10 ? random.pick(['', '', 'A', 'N', 'A'.repeat(batch > 26 ? 30 : 29)]) : '';
+        return random.bases(3) + tail;
+      });
+      const counts = batch === 20 ? new Float64Array(50).fill(2 ** 32) : null;
+      for (const read of reads) tally.set(read, (tally.get(read) ?? 0) + (counts?.[0] ?? 1));
+      counter.add({ size: 50, sequences: textFromStrings(reads), counts, groups: [], place: String });
+    }
+    const { set } = counter.finish();
+    const text = spell(set, range(set.size));
+    expect(Array.from(set.counts, (count, id) => [textAt(text, id), count])).toEqual([...tally].sort());
+  }
+});
+
 test.each([false, true])('arrays that are large enough to be freed early lose nothing, with mapRows %s', (mapRows) => {
   const [size, batches] = [2 ** 16, 40];
   const spelt = (number) => Array.from({ length: 8 }, (_, base) => 'ACGT'[(number >> (14 - 2 * base)) & 3]).join('');
