@@ -47,3 +47,10 @@ function describeInput({ name, format, ...findings }: InputSummary): string {
 function describeAmount({ rows, count }: { rows: number; count: number }): string {
   return `${number(rows)} ${rows === 1 ? 'row' : 'rows'}${count === rows ? '' : `, total count ${number(count)}`}`;
 }
+
+/** `toLocaleString` would load locale data, which takes longer than a small run. */
+function number(value: number): string {
+  return Number.isInteger(value)
+    ? String(value).replace(/\B(?=(\d{3})+$)/g, ',')
+    : String(Number(value.toPrecision(3)));
+}
