@@ -80,7 +80,7 @@ function isJsonLines(head: Buffer): boolean {
   const text = head.toString('latin1');
   return (
     /[}\]][ \t\r]*\n\s*[{[]/.test(text) ||
-    (/^\s*\{[^\n]*\}\s*$/.test(text) && !/\[|"sequences"|:\s*\{\s*"\d+"/.test(text) && text.includes(':'))
+    (/^\s*\{[^\n]*\}\s*$/.test(text) && !/\[|"sequences"|^[^:]*:\s*\{\s*"\d+"/.test(text) && text.includes(':'))
   );
 }
 

@@ -85,3 +85,8 @@ test.each([
 ])("names the way out of pandas' layout %s", async (text) => {
   await expect(sequences(text)).rejects.toThrow('orient="records"');
 });
+
+test('reads one row of JSON Lines that has an object with numbers for keys', async () => {
+  const row = '{"barcode":"ACGTACGT","by_lane":{"1":2,"2":1}}\n';
+  expect(await sequences(row)).toEqual(await sequences('{"barcode":"ACGTACGT"}\n'));
+});
