@@ -12,7 +12,7 @@ export function fitAdvice(message: string, { settings }: Protocol, otherwise?: s
   const keys = Object.keys({ ...tableOptions, ...inputOptions });
   const lacking = new Set(keys.filter((key) => !(key in settings.entries)).map(flagOf));
   const isOpen = (way: string): boolean =>
-    way.includes('hamtile ') || !way.match(/(?<= )--[a-z-]+/g)?.some((flag) => lacking.has(flag));
+    way.includes('hamtile ') || !way.match(/(?<=^| )--[a-z-]+/g)?.some((flag) => lacking.has(flag));
   const fitLine = (line: string): string => {
     const [cause, ...sentences] = line.split(/(?<=\.) (?=[A-Z])/);
     if (sentences.every(isOpen)) return line;

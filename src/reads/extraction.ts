@@ -85,7 +85,7 @@ export class Extraction {
       new HamtileError(
         'input',
         `${source}: the options need ${what}, and there is only ${labels.join(', ')}. Give the files of all mates, ` +
-          'with R1 and R2 in their names or in order with --mates ordered, or set --mates interleaved.',
+          'with R1 and R2 in their names, or in order with --mates ordered, or set --mates interleaved.',
       );
     const structures = new Map<string, Segment[]>();
     for (const [index, { label = labels[index], segments }] of this.#structures.entries()) {

@@ -5,6 +5,7 @@ import { bench, fastq, times } from '../bulk/support.js';
 
 test.each([
   ['a: bad. Swap them, or keep this order with --mates ordered.', 'a: bad. Swap them.'],
+  ['a: bad. Swap them, or --ignore-read-names if only those differ.', 'a: bad. Swap them.'],
   ['a: bad. Set --header, or mend it. Then go on.', 'a: bad. Mend it. Then go on.'],
   ['a: bad. Try --strand both.\nb.v1.tsv: bad. Name it with --column.', 'a: bad. Try --strand both.\nb.v1.tsv: bad.'],
   ['a: bad. Choose one with hamtile convert --column.', 'a: bad. Choose one with hamtile convert --column.'],
