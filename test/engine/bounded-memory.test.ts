@@ -143,8 +143,8 @@ test('a run that cannot fit --max-memory is refused with the figure that it need
 
 test("a container's limit bounds the memory that counts as available", async () => {
   const { availableMemory, MemoryBudget } = await import('../../src/sequences/memory.js');
-  const limit = vi.spyOn(process, 'constrainedMemory').mockReturnValue(1e9);
-  expect(availableMemory()).toBeLessThan(1e9);
+  const limit = vi.spyOn(process, 'constrainedMemory').mockReturnValue(9e8);
+  expect(availableMemory()).toBeLessThan(9e8);
   expect(() => new MemoryBudget().require(2e9, 'This', 0.5)).toThrow(
     /needs about 2.3 GB of memory \(up to 4.3 GB for the whole input\), but \d+ MB is available/,
   );

@@ -96,8 +96,8 @@ test('refuses the folder of another protocol, of a later version and of a run in
 
 test('a run that fails at once leaves no folder, and keeps one that was there', async () => {
   const { run, samples, output } = setUp();
-  writeFileSync(samples, 'sample\na\na\n');
-  await expect(run()).rejects.toThrow(/line 3: "sample" is "a", as in/);
+  writeFileSync(samples, 'sample,dose\na,1\n,2\n');
+  await expect(run()).rejects.toThrow(/line 3: "sample" is empty/);
   expect(existsSync(output)).toBe(false);
   mkdirSync(output);
   await expect(run()).rejects.toThrow();
