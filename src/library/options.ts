@@ -875,6 +875,6 @@ interface ResourceOptions {
   device?: 'auto' | 'gpu' | 'cpu';
   /** The most memory to use, such as 8G. By default, what is available. */
   maxMemory?: string;
-  /** The most threads for a search or an aligner. By default, one for each core, up to 16. */
+  /** The most threads for a search or an aligner. By default, one for each core; a search takes up to 16. */
   threads?: number;
 }

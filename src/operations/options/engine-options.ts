@@ -67,7 +67,10 @@ export const resourceOptions = {
   ),
   threads: v.optional(
     integer(
-      { description: 'The most threads for a search or an aligner. By default, one for each core, up to 16.' },
+      {
+        description:
+          'The most threads for a search or an aligner. By default, one for each core; a search takes up to 16.',
+      },
       1,
       1024,
     ),
