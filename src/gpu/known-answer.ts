@@ -17,7 +17,7 @@ export interface KnownAnswer {
 
 /** Rows for a self-test. Each is the one before it with one edit, of every kind that the kernel has to tell apart. */
 export function knownAnswer(kernel: Kernel): KnownAnswer {
-  const chain = pack(editChain(kernel), kernel.width);
+  const chain = pack(editChain(kernel), kernel);
   const words = new Int32Array(KNOWN_ROWS * kernel.width * wordSize(kernel));
   for (let row = 0; row < KNOWN_ROWS; row++) writeRow(chain, row % CHAIN, kernel, words, row);
   const measure = measureOneStrand(chain, chain, { metric: kernel.metric, wildcard: kernel.unknown === 'wildcard' });
@@ -37,7 +37,9 @@ function editChain({ width, ragged, unknown }: Kernel): number[][] {
   return rows;
 }
 
-function pack(rows: number[][], width: number): Packed {
+/** With only the parts that the kernel needs, so that V8 specializes the shared code for those alone. */
+function pack(rows: number[][], kernel: Kernel): Packed {
+  const { width } = kernel;
   const planes = new Int32Array(2 * width * rows.length);
   const unknown = new Int32Array(width * rows.length);
   const starts = Uint32Array.from(rows, (_, row) => row * width);
@@ -50,7 +52,13 @@ function pack(rows: number[][], width: number): Packed {
     }
   }
   const lengths = Uint16Array.from(rows, ({ length }) => length);
-  return { size: rows.length, planes, unknown, maxLength: 32 * width, ragged: { lengths, starts } };
+  return {
+    size: rows.length,
+    planes,
+    unknown: kernel.unknown === 'none' ? null : unknown,
+    maxLength: 32 * width,
+    ragged: kernel.ragged ? { lengths, starts } : null,
+  };
 }
 
 /** The hit records of the tile whose first row is `firstRow` and whose columns start at 0. */
