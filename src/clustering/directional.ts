@@ -70,7 +70,8 @@ async function reachFromCores(
     hasRest[sources[id]] = 1;
     sources[id] = id;
   }
-  const leftIds = idsWhere(set.size, (id) => hasRest[sources[id]] === 1);
+  // Whatever a head itself leads to is in its core already.
+  const leftIds = idsWhere(set.size, (id) => sources[id] !== id && hasRest[sources[id]] === 1);
   await search.forEachPair({ left: set, leftIds, right: set, rightIds: rest }, rules, (a, b) => {
     if (leads(a, b)) sources[b] = sources[a];
   });
