@@ -38,7 +38,7 @@ export const benchCommand: Command<typeof options.entries> = {
   details: [
     'With no CASE, those marked * run. "all" runs every one.',
     ...Object.entries(CASES).map(
-      ([name, { standard, description }]) => `${standard ? '*' : ' '} ${name.padEnd(9)} ${description}`,
+      ([name, { standard, description }]) => `${standard ? '*' : ' '} ${name.padEnd(12)} ${description}`,
     ),
   ],
   options,
