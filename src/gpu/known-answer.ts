@@ -2,7 +2,8 @@ import { type Kernel, type KernelInput, recordSize, type TileShape, wordSize } f
 import { writeRow } from '../search/kernel-words.js';
 import { mixHash } from '../sequences/bits.js';
 import { type Measure, measureOneStrand } from '../sequences/distance.js';
-import { type Packed, UNKNOWN_BASE } from '../sequences/packed.js';
+import { packWithUnknown } from '../sequences/normal-form.js';
+import { LETTERS, type Packed, UNKNOWN_BASE } from '../sequences/packed.js';
 
 /** Enough for a tile to screen its first columns, and to give that up. */
 export const KNOWN_ROWS = 128;
@@ -44,12 +45,8 @@ function pack(rows: number[][], kernel: Kernel): Packed {
   const unknown = new Int32Array(width * rows.length);
   const starts = Uint32Array.from(rows, (_, row) => row * width);
   for (const [row, bases] of rows.entries()) {
-    for (let position = 0; position < bases.length; position++) {
-      const word = starts[row] + (position >>> 5);
-      planes[2 * word] |= (bases[position] & 1) << position;
-      planes[2 * word + 1] |= ((bases[position] >> 1) & 1) << position;
-      unknown[word] |= Number(bases[position] === UNKNOWN_BASE) << position;
-    }
+    const letters = Uint8Array.from(bases, (base) => LETTERS.charCodeAt(base));
+    packWithUnknown(letters, 0, letters.length, planes, unknown, starts[row]);
   }
   const lengths = Uint16Array.from(rows, ({ length }) => length);
   return {
