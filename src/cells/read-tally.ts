@@ -1,8 +1,7 @@
-import { indicesWhere } from '../alignments/indices.js';
 import { type ClusterUmis, findMolecules } from '../alignments/umis.js';
 import { rowRange } from '../formats/reads/read-batch.js';
 import { joinSpans, pickSpans, type Spans } from '../formats/reads/spans.js';
-import { range, take, withRoom } from '../sequences/arrays.js';
+import { indicesWhere, range, take, withRoom } from '../sequences/arrays.js';
 import { GroupKeys } from '../sequences/group-keys.js';
 import { NONE } from '../sequences/packed.js';
 import type { TextColumn } from '../sequences/rows.js';

@@ -1,6 +1,6 @@
 import type { SearchRules } from '../search/joins.js';
 import type { Search } from '../search/search.js';
-import { idsWhere, range } from '../sequences/arrays.js';
+import { indicesWhere, range } from '../sequences/arrays.js';
 import { measureBetween } from '../sequences/distance.js';
 import type { SequenceSet } from '../sequences/packed.js';
 import { outranks } from '../sequences/rank.js';
@@ -31,5 +31,5 @@ export async function findCores(
   const measure = measureBetween(set, set, rules, rules.distance);
   const isInCore = (id: number): boolean =>
     heads[id] === id || (takes(heads[id], id) && measure(heads[id], id) <= rules.distance);
-  return { heads, rest: idsWhere(size, (id) => !isInCore(id)) };
+  return { heads, rest: indicesWhere(size, (id) => !isInCore(id)) };
 }

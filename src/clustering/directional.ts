@@ -2,7 +2,7 @@ import { Forest } from '../search/forest.js';
 import type { SearchRules } from '../search/joins.js';
 import { type ListWindow, NeighbourLists } from '../search/neighbour-lists.js';
 import type { Search } from '../search/search.js';
-import { idsWhere } from '../sequences/arrays.js';
+import { indicesWhere } from '../sequences/arrays.js';
 import type { Counts, SequenceSet } from '../sequences/packed.js';
 import { inRankOrder, outranks } from '../sequences/rank.js';
 import { type Cores, findCores } from './cores.js';
@@ -71,7 +71,7 @@ async function reachFromCores(
     sources[id] = id;
   }
   // Whatever a head itself leads to is in its core already.
-  const leftIds = idsWhere(set.size, (id) => sources[id] !== id && hasRest[sources[id]] === 1);
+  const leftIds = indicesWhere(set.size, (id) => sources[id] !== id && hasRest[sources[id]] === 1);
   await search.forEachPair({ left: set, leftIds, right: set, rightIds: rest }, rules, (a, b) => {
     if (leads(a, b)) sources[b] = sources[a];
   });

@@ -1,4 +1,4 @@
-import { countsToOffsets, idsWhere } from '../sequences/arrays.js';
+import { countsToOffsets, indicesWhere, take } from '../sequences/arrays.js';
 import { withHugePages } from '../sequences/pages.js';
 import type { Searchable } from './blocks.js';
 import type { SearchRules } from './joins.js';
@@ -96,8 +96,7 @@ export class NeighbourLists {
       }
       const edges = new Edges();
       const leftIds = Uint32Array.from(searched).sort();
-      const matters = neighbours?.(leftIds);
-      const rightIds = matters ? (ids?.filter(matters) ?? idsWhere(right.size, matters)) : ids;
+      const rightIds = neighbours ? narrow(ids, right.size, neighbours(leftIds)) : ids;
       await this.search.forEachPair({ left, leftIds, right, rightIds }, rules, (a, b) => {
         if (keep(a, b)) edges.add(a, b);
       });
@@ -123,6 +122,13 @@ export class NeighbourLists {
     if (rules.metric === 'levenshtein' || rules.bothStrands) dropRepeats(window, right.size);
     return window;
   }
+}
+
+/** Those that matter of `ids`, or without them of all ids below `size`. */
+function narrow(ids: Uint32Array | undefined, size: number, matters: (id: number) => boolean): Uint32Array {
+  if (!ids) return indicesWhere(size, matters);
+  const kept = indicesWhere(ids.length, (at) => matters(ids[at]));
+  return take(ids, kept);
 }
 
 /** Keeps the list of ids to search well within the JavaScript heap. */

@@ -40,12 +40,12 @@ export function range(size: number, from = 0): Uint32Array {
   return numbers;
 }
 
-/** Those of the numbers below `size` that are wanted, in ascending order. */
-export function idsWhere(size: number, isWanted: (id: number) => boolean): Uint32Array {
-  const ids = withHugePages(new Uint32Array(size));
-  let kept = 0;
-  for (let id = 0; id < size; id++) if (isWanted(id)) ids[kept++] = id;
-  return ids.subarray(0, kept);
+/** The numbers below `size` that pass. A typed array's own `filter` collects them in the heap, which millions outgrow. */
+export function indicesWhere(size: number, passes: (index: number) => boolean): Uint32Array {
+  const indices = withHugePages(new Uint32Array(size));
+  let count = 0;
+  for (let index = 0; index < size; index++) if (passes(index)) indices[count++] = index;
+  return indices.subarray(0, count);
 }
 
 /** `values[indices[i]]` for each i. */

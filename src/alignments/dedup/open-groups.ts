@@ -1,8 +1,7 @@
 import { spansOf } from '../../formats/reads/spans.js';
-import { take, withRoom } from '../../sequences/arrays.js';
+import { indicesWhere, take, withRoom } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { SequenceSet } from '../../sequences/packed.js';
-import { indicesWhere } from '../indices.js';
 import { type ClusterUmis, distinctUmis, findMolecules } from '../umis.js';
 import type { Candidates } from './grouping.js';
 import { type Block, VERDICT } from './verdicts.js';

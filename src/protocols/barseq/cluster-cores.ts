@@ -1,5 +1,5 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
+import { indicesWhere } from '../../sequences/arrays.js';
 import { total } from '../bulk/sequence-counts.js';
 import { ranked, type Tally } from '../bulk/tally.js';
 import type { DraftFiles } from '../folder/files.js';

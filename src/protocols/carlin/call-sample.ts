@@ -1,7 +1,6 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { rowCountOf, takeText, textAt } from '../../formats/columns/text-column.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
-import { take } from '../../sequences/arrays.js';
+import { indicesWhere, take } from '../../sequences/arrays.js';
 import { type Packed, type SequenceSet, takePacked } from '../../sequences/packed.js';
 import { rankOrder } from '../../sequences/rank.js';
 import type { TextColumn } from '../../sequences/rows.js';

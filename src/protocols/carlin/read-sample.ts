@@ -1,4 +1,3 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { HamtileError } from '../../errors.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
 import { splitHeaders } from '../../formats/reads/headers.js';
@@ -8,6 +7,7 @@ import { EngineRun } from '../../operations/engine/engine-run.js';
 import { openInput } from '../../operations/input/open-input.js';
 import { filterBases, filterLengths } from '../../reads/filters.js';
 import type { Reads, Step } from '../../reads/reads.js';
+import { indicesWhere } from '../../sequences/arrays.js';
 import { MAX_LENGTH } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { droppedBy, type ReadFates } from '../bulk/read-fates.js';

@@ -1,5 +1,4 @@
-import { indicesWhere } from '../../alignments/indices.js';
-import { range, take } from '../../sequences/arrays.js';
+import { indicesWhere, range, take } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import type { SampleCounts } from '../bulk/count-matrix.js';

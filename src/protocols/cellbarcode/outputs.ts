@@ -1,5 +1,5 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
+import { indicesWhere } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import { readsByCycle } from '../bulk/charts.js';
 import { type CountMatrix, matrixTable } from '../bulk/count-matrix.js';

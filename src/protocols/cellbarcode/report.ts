@@ -1,8 +1,7 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { textFromStrings } from '../../formats/columns/text-column.js';
 import { type Block, facts, table } from '../../report/blocks.js';
 import { type Series, scatter } from '../../report/point-charts.js';
-import { invert, take } from '../../sequences/arrays.js';
+import { indicesWhere, invert, take } from '../../sequences/arrays.js';
 import { NONE } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';
 import { abundanceCharts, addSizes, qualityCharts, type Sizes, sizeChart } from '../bulk/charts.js';

@@ -1,4 +1,3 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { numberClusters } from '../../clustering/clusters.js';
 import { directional } from '../../clustering/directional.js';
 import { takeText, textAt } from '../../formats/columns/text-column.js';
@@ -7,7 +6,7 @@ import type { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
 import type { SearchRules } from '../../search/joins.js';
 import { AMBIGUOUS, CORRECTED, EXACT, matchSequences, UNMATCHED } from '../../search/match.js';
-import { range, take } from '../../sequences/arrays.js';
+import { indicesWhere, range, take } from '../../sequences/arrays.js';
 import { DistinctCounter } from '../../sequences/distinct-counter.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import { findInvalid } from '../../sequences/normal-form.js';

@@ -1,6 +1,5 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { textAt } from '../../formats/columns/text-column.js';
-import { invert, range, take } from '../../sequences/arrays.js';
+import { indicesWhere, invert, range, take } from '../../sequences/arrays.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
 import { NONE } from '../../sequences/packed.js';
 import type { TextColumn } from '../../sequences/rows.js';

@@ -1,9 +1,8 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { rowCountOf, textAt } from '../../formats/columns/text-column.js';
 import { stackedBars } from '../../report/bar-charts.js';
 import { type Block, facts, table } from '../../report/blocks.js';
 import { rankAbundance } from '../../report/common-charts.js';
-import { invert, range } from '../../sequences/arrays.js';
+import { indicesWhere, invert, range } from '../../sequences/arrays.js';
 import { GroupKeys } from '../../sequences/group-keys.js';
 import type { Run } from '../run.js';
 import type { Clones } from './clones/clones.js';

@@ -1,7 +1,6 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { histogram } from '../../report/bar-charts.js';
 import { readFunnel } from '../../report/common-charts.js';
-import { take } from '../../sequences/arrays.js';
+import { indicesWhere, take } from '../../sequences/arrays.js';
 import { total } from '../bulk/sequence-counts.js';
 import type { Run } from '../run.js';
 import type { Clones } from './clones/clones.js';

@@ -1,5 +1,4 @@
-import { indicesWhere } from '../../alignments/indices.js';
-import { take } from '../../sequences/arrays.js';
+import { indicesWhere, take } from '../../sequences/arrays.js';
 import { sortByKeys } from '../../sequences/key-sort.js';
 import type { Packed } from '../../sequences/packed.js';
 import type { ReadTable } from './read-table.js';

@@ -1,4 +1,4 @@
-import { indicesWhere } from '../../alignments/indices.js';
+import { indicesWhere } from '../../sequences/arrays.js';
 import { type BarcodeTable, forEachBarcode } from './barcode-table.js';
 import { SPIKE } from './read-table.js';
 import type { Sample } from './samples.js';

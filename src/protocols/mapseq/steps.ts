@@ -1,7 +1,6 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
 import { resourceOptions } from '../../operations/options/engine-options.js';
-import { range } from '../../sequences/arrays.js';
+import { indicesWhere, range } from '../../sequences/arrays.js';
 import type { DraftFiles } from '../folder/files.js';
 import type { Step } from '../folder/step.js';
 import { load, type Stored, store } from '../folder/stored-arrays.js';

@@ -1,8 +1,7 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { columnSums, rowSums } from '../../cells/molecule-matrix.js';
 import type { SparseMatrix } from '../../formats/mex/matrix-files.js';
 import { keepBarcodes } from '../../formats/mex/matrix-files.js';
-import { take } from '../../sequences/arrays.js';
+import { indicesWhere, take } from '../../sequences/arrays.js';
 import type { Cells } from '../cells/cell-metrics.js';
 import { measure } from '../cells/cell-metrics.js';
 import type { Counts } from '../cells/count-sample.js';

@@ -1,9 +1,9 @@
-import { indicesWhere } from '../../alignments/indices.js';
 import { expectedCellsThreshold, kneeThreshold, rankCounts } from '../../cells/call-cells.js';
 import { textAt, textFromStrings } from '../../formats/columns/text-column.js';
 import { EngineRun } from '../../operations/engine/engine-run.js';
 import type { KnownList } from '../../reads/known-list.js';
 import { KnownListBuilder } from '../../reads/known-list.js';
+import { indicesWhere } from '../../sequences/arrays.js';
 import { MAX_LENGTH, NONE } from '../../sequences/packed.js';
 import { MOST_LISTED_CELLS } from '../cells/cell-metrics.js';
 import { correctBarcodes } from '../cells/correct-barcodes.js';

@@ -1,8 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { indicesWhere } from '../../../alignments/indices.js';
 import type { Monitor } from '../../../progress.js';
 import { Forest } from '../../../search/forest.js';
-import { take } from '../../../sequences/arrays.js';
+import { indicesWhere, take } from '../../../sequences/arrays.js';
 import type { Matrix } from '../matrix.js';
 import type { Settings } from '../settings.js';
 import type { Filtered } from './filter-cells.js';

@@ -1,5 +1,5 @@
-import { indicesWhere } from '../../../alignments/indices.js';
 import { textFromStrings } from '../../../formats/columns/text-column.js';
+import { indicesWhere } from '../../../sequences/arrays.js';
 import { libraryKey } from '../input/tag-text.js';
 import type { Whitelist } from '../input/whitelist.js';
 import type { Matrix } from '../matrix.js';
